@@ -1,0 +1,10 @@
+"""Finds dags/, sql/, expectations/ and examples/: beside the package in a checkout, inside it in a wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(folder: str) -> Path:
+    inside = _PACKAGE / "bundled" / folder
+    return inside if inside.is_dir() else _PACKAGE.parent / folder

@@ -1,0 +1,86 @@
+"""Rows grouped into series-days, the unit that is checked and replaced."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from spotlake.market.periods import Integers, start_seconds
+from spotlake.model.rows import Flags
+from spotlake.model.schema import Result
+
+_DAY_BITS = 16
+
+
+def series_number(key: Sequence[object]) -> int:
+    """47 bits that stand for a series. With the day in the 16 bits below, they are a series_day_id."""
+    return int.from_bytes(hashlib.sha256("\x1f".join(map(str, key)).encode()).digest()[:6]) >> 1 << _DAY_BITS
+
+
+def days_of(series_day_ids: Integers) -> Integers:
+    return series_day_ids & ((1 << _DAY_BITS) - 1)
+
+
+def integers(column: Any) -> Integers:
+    """An Arrow column of whole numbers or dates as an array; a date is its days since 1970."""
+    return np.asarray((column.cast(pa.int32()) if column.type == pa.date32() else column).to_numpy(), dtype=np.int64)
+
+
+def flags(column: Any) -> Flags:
+    return np.asarray(column.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+@dataclass(frozen=True)
+class SeriesDays:
+    """`days` has a row per series-day of each publication; `rows` has their periods and values, in the same order."""
+
+    result: Result
+    days: pa.Table
+    rows: pa.Table
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    @classmethod
+    def join(cls, parts: Sequence["SeriesDays"]) -> "SeriesDays":
+        days, rows = pa.concat_tables(part.days for part in parts), pa.concat_tables(part.rows for part in parts)
+        return cls(parts[0].result, days.combine_chunks(), rows)
+
+    def numbers(self, name: str) -> Integers:
+        return integers(self.days[name])
+
+    def owners(self) -> Integers:
+        """For each row, the number of its series-day."""
+        return np.repeat(np.arange(len(self)), self.numbers("row_count"))
+
+    def select(self, keep: Flags) -> "SeriesDays":
+        if keep.all():
+            return self
+        return SeriesDays(
+            self.result, self.days.filter(keep), self.rows.filter(np.repeat(keep, self.numbers("row_count")))
+        )
+
+    def with_column(self, name: str, values: Any) -> "SeriesDays":
+        days = self.days.drop_columns(name) if name in self.days.column_names else self.days
+        return SeriesDays(self.result, days.append_column(name, pa.array(values)), self.rows)
+
+    def expand(self, names: Iterable[str]) -> pa.Table:
+        """A row per period with these columns, whether they belong to the row, its series-day or its UTC interval."""
+        owners, columns = pa.array(self.owners()), {}
+        starts = None
+        for name in names:
+            if name in self.rows.column_names:
+                columns[name] = self.rows[name]
+            elif name in ("delivery_start", "delivery_end"):
+                minutes = self.numbers("resolution_minutes")[owners]
+                if starts is None:
+                    starts = start_seconds(self.numbers("delivery_day")[owners], integers(self.rows["period"]), minutes)
+                seconds = starts if name == "delivery_start" else starts + 60 * minutes
+                columns[name] = pa.array(seconds * 1_000_000, pa.timestamp("us", "UTC"))
+            else:
+                column = self.days[name].combine_chunks()
+                columns[name] = (column.dictionary_encode() if column.type == pa.string() else column).take(owners)
+        return pa.table(columns)
