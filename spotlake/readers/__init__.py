@@ -1,0 +1,1 @@
+"""Bytes to typed rows: a module per publisher and format, listed in `registry`."""

@@ -1,0 +1,146 @@
+"""One file as a reader sees it, and the interface that all readers share."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import IO, Any
+
+from spotlake import limits
+from spotlake.model.ledger import Finding
+from spotlake.model.rows import Rows
+from spotlake.readers import markup, sheets
+from spotlake.readers.dates import days_in_name
+from spotlake.readers.refusals import Unreadable
+from spotlake.readers.text import decode
+
+HEAD_BYTES = 8192
+_MAIL_HEADER = re.compile(r"(?im)^(subject|from|date|received|mime-version|message-id):")
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a file may not say, given by flags or by the request that fetched it. The file's own word wins."""
+
+    day: date | None = None
+    currency: str | None = None
+    session: str | None = None
+    zone: str | None = None
+
+
+class Document:
+    def __init__(self, name: str, stream: IO[bytes], size: int, hints: Hints = Hints()) -> None:
+        self.name = name
+        self.size = size
+        self.hints = hints
+        self._stream = stream
+        self.head = stream.read(HEAD_BYTES)
+        self.answers: dict[str, str] = {}
+        """What a reader took from the hints or the name. The same bytes with other answers are another file."""
+        self.findings: list[Finding] = []
+        self.finding_sources: list[Callable[[], Iterable[Finding]]] = []
+        """Asked once reading has ended, when each faulty row's day is known."""
+
+    @property
+    def base_name(self) -> str:
+        return self.name.rpartition("/")[2]
+
+    def open(self) -> IO[bytes]:
+        self._stream.seek(0)
+        return self._stream
+
+    @cached_property
+    def content(self) -> bytes:
+        if self.size > limits.PARSED_BYTES:
+            raise Unreadable(too_large(self.size, limits.PARSED_BYTES))
+        return self.open().read()
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.content)
+
+    @cached_property
+    def syntax(self) -> str:
+        """workbook, xml, html, json, mail, binary, or text."""
+        if self.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return "workbook"
+        start = re.sub(r"\A\s*(```\w*\s*)?", "", decode(self.head))
+        if start.startswith("<"):
+            return "html" if re.search(r"(?i)<(!doctype html|html|body)[\s>]", start[:1000]) else "xml"
+        if re.match(r'\{\s*["}]|\[\s*[{\]]', start):
+            return "json"
+        if len(re.findall(r"[\x00-\x08]", start[:1000])) > 20:
+            return "binary"
+        return "mail" if re.match(r"[\w-]+: |From ", start) and len(_MAIL_HEADER.findall(start)) > 1 else "text"
+
+    @cached_property
+    def xml(self) -> Any:
+        return markup.parse(self.content)
+
+    @cached_property
+    def xml_root(self) -> str | None:
+        return markup.local_name(self.xml) if self.syntax == "xml" else None
+
+    @cached_property
+    def json(self) -> Any:
+        if self.syntax != "json":
+            return None
+        try:
+            return json.loads(self.text, parse_constant=str, strict=False)
+        except json.JSONDecodeError as error:
+            raise Unreadable(
+                f"the JSON is broken or cut short at line {error.lineno}, column {error.colno} ({error.msg}). "
+                "Download it again."
+            ) from None
+
+    @cached_property
+    def sheets(self) -> list[sheets.Sheet]:
+        if self.syntax == "workbook":
+            return sheets.from_workbook(self.content)
+        return [sheets.from_text(self.text)] if self.syntax in ("text", "mail") else []
+
+    def answer(self, question: str, answer: object) -> None:
+        self.answers[question] = str(answer)
+
+    def warn(self, check_name: str, message: str) -> None:
+        self.findings.append(Finding("warning", check_name, message))
+
+    def known_days(self) -> set[date]:
+        """Days that the file is known to hold, from outside it."""
+        if self.hints.day:
+            return {self.hints.day}
+        readings = (set(each.values()) for each in days_in_name(self.base_name))
+        return {days.pop() for days in readings if len(days) == 1}
+
+    def outside_day(self) -> date:
+        """The delivery day of a file that does not give it."""
+        days = self.known_days()
+        if len(days) != 1:
+            raise Unreadable(
+                "the file does not give its delivery day, and its name does not give one beyond doubt. "
+                "Load it with --day YYYY-MM-DD."
+            )
+        self.answer("day", day := days.pop())
+        return day
+
+    def outside(self, question: str, example: str) -> str:
+        """The currency, session or zone of a file that does not give it."""
+        answer: str | None = getattr(self.hints, question)
+        if not answer:
+            raise Unreadable(f"the file does not give its {question}. Load it with --{question} {example}.")
+        self.answer(question, answer)
+        return answer
+
+
+def too_large(size: int, limit: int) -> str:
+    return f"it has {limits.megabytes(size)}, and the limit for such a file is {limits.megabytes(limit)}. Split it."
+
+
+@dataclass(frozen=True)
+class Reader:
+    format: str
+    source: str
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document], Iterable[Rows]]

@@ -1,0 +1,67 @@
+"""The records in a reply of GME's API. They do not name their data set, so their fields tell it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spotlake.model.rows import Rows
+from spotlake.readers.document import Document, Reader
+from spotlake.readers.gme import later_markets, links, results
+from spotlake.readers.records import Records, first_object, from_json
+from spotlake.readers.refusals import OtherKind, Unreadable
+from spotlake.readers.text import fold
+
+
+def _recognises(document: Document) -> bool:
+    keys = first_object(document.json)
+    return "flowdate" in keys or {"product", "profile", "date"} <= keys
+
+
+def read_by_fields(records: Records) -> Iterator[Rows]:
+    """Any table with a row per zone, link or product."""
+    fields = set(records.titles)
+    if fields & {"product", "prodotto"} and fields & {"profile", "profilo"}:
+        return later_markets.daily_products(records)
+    if records.find(*links.TRANSIT):
+        return links.transits(records)
+    if records.find(*links.LIMIT):
+        return links.limits(records)
+    if fields & {"lasthourprice", "lasthour", "riferimento", "phase"}:
+        return later_markets.continuous(records)
+    if fields & {"servicetype", "volumespurchased", "averagesellingprice"}:
+        return later_markets.dispatch_by_zone(records)
+    if "zone" in fields and fields.isdisjoint({"matchingprice", "zonalprice", "importlimit"}):
+        if fields & {"purchased", "sold"}:
+            sides = {"bought_mwh": "purchased", "sold_mwh": "sold"}
+            return results.volumes(results.long_values(records, results.session_of(records), sides))
+        if "price" in fields:
+            values = results.long(records, results.session_of(records), "price")
+            return results.conventional_prices(values) if _is_conventional(records) else results.prices(values)
+        if field := records.find("demand", "volumes"):
+            values = results.long(records, results.session_of(records), field)
+            return results.demand(values, "actual" if field == "demand" else "forecast")
+    raise OtherKind(
+        f"GME data that spotlake does not keep, with the fields {', '.join(list(records.titles.values())[:8])}."
+    )
+
+
+def _is_conventional(records: Records) -> bool:
+    """Zonal and conventional prices have the same fields. Only zonal ones have PUN or NAT."""
+    zones, name = set(records.labels("zone", str.upper).names), fold(records.document.name)
+    if zones & {"PUN", "NAT"} or "zonalprices" in name:
+        return False
+    if "conventional" in name or "convenzionali" in name:
+        records.document.answer("kind", "conventional")
+        return True
+    prices = records.numbers("price")
+    if len(zones) > 6 and (prices == np.round(prices)).all():
+        raise Unreadable(
+            "these whole-number prices without PUN or NAT may be zonal or conventional, and the reply does not say. "
+            "Put ME_ZonalPrices or ME_ConventionalPrices in the file's name."
+        )
+    return False
+
+
+READER = Reader(
+    "GME API reply", "gme", _recognises, lambda document: read_by_fields(from_json(document, document.json))
+)

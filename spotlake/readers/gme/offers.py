@@ -1,0 +1,164 @@
+"""GME's public offers, in the hourly and the quarter-hourly layout. A day is up to 570 MB, so the XML is streamed."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from datetime import date
+from datetime import time as clock_time
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from spotlake import limits
+from spotlake.market.clock import instant
+from spotlake.model.results import OFFERS
+from spotlake.model.rows import Labels, Rows
+from spotlake.readers import markup
+from spotlake.readers.document import Document, Reader
+from spotlake.readers.gme.results import session_of, zone_labels
+from spotlake.readers.gme.timing import Timing, read_timing
+from spotlake.readers.records import Records
+from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
+from spotlake.readers.text import decode, encoding_of
+from spotlake.readers.units import spread
+
+_ROW = b"OfferteOperatori"
+_CHUNK_BYTES = 4 * limits.MB
+_YES_NO = {"y": True, "true": True, "1": True, "n": False, "false": False, "0": False, "": False}
+_TEXTS = {
+    "offer_id": "transactionreferenceno",
+    "unit": "unitreferenceno",
+    "grid_supply_point": "gridsupplypointno",
+    "operator": "operatore",
+    "offer_type": "offertype",
+    "block_id": "blockid",
+    "scope": "scope",
+    "balancing_type": "batype",
+}
+_QUANTITIES = {"offered_mwh": "quantityno", "adjusted_mwh": "adjquantityno", "awarded_mwh": "awardedquantityno"}
+_CONTINUOUS_PRODUCT = re.compile(r"\d{8}-H(\d+)(?:-QH(\d+))?")
+
+
+def holds_offers(head: bytes) -> bool:
+    return re.search(r"(?s)<NewDataSet.*[<\"]OfferteOperatori", decode(head)) is not None
+
+
+def _as_bytes(document: Document) -> Iterator[bytes]:
+    stream, encoding = document.open(), encoding_of(document.head)
+    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding and encoding != "utf-8-sig" else None
+    while chunk := stream.read(_CHUNK_BYTES):
+        yield decoder.decode(chunk).encode() if decoder else chunk
+
+
+def _batches(document: Document) -> Iterator[list[Any]]:
+    """The row elements, some thousands at a time. Each stretch between two row ends is parsed as XML of its own."""
+    pending, opening, end, offset = b"", b"", b"</" + _ROW + b">", 0
+    for chunk in _as_bytes(document):
+        pending += chunk
+        cut = pending.rfind(end) + len(end)
+        if cut >= len(end):
+            yield _rows(opening + pending[:cut] + b"</NewDataSet>", offset)
+            pending, opening, offset = pending[cut:], b"<NewDataSet>", offset + cut
+        elif len(pending) > 2 * _CHUNK_BYTES:
+            raise Unreadable(f"no offer ends in the {limits.megabytes(len(pending))} after byte {offset:,}.")
+    yield _rows(opening + pending, offset)
+
+
+def _rows(stretch: bytes, offset: int) -> list[Any]:
+    try:
+        return list(markup.parse(stretch).iterchildren(_ROW.decode()))
+    except Unreadable as refusal:
+        raise Unreadable(f"counting from byte {offset:,}, {refusal}") if offset else refusal from None
+
+
+def _read(document: Document) -> Iterator[Rows]:
+    count = 0
+    for elements in filter(None, _batches(document)):
+        titles, columns = markup.columns_of(elements)
+        records = Records(document, titles, columns, lambda row, first=count: f"offer {first + row + 1:,}", ".")  # type: ignore[misc]
+        count += records.count
+        if count > limits.ROWS:
+            raise Unreadable(f"it has more than {limits.ROWS:,} offers, which is the limit.")
+        yield _offers(records)
+        document.findings.extend(document.finding_sources.pop()())  # frees this stretch's cells
+    if not count:
+        raise NoResults("the XML has no offers.")
+
+
+def _timing(records: Records) -> Timing:
+    if records.find("prodotto") and not records.find("period", "intervalno"):
+        products = records.codes("prodotto", _CONTINUOUS_PRODUCT.match, "a product like 20260917-H02-QH05-NORD")
+        period = Labels(products.codes, [match and int(match[2] or match[1]) for match in products.names])
+        minutes = Labels(products.codes, [15 if match and match[2] else 60 for match in products.names])
+        return Timing(records.days("bidofferdatedt"), spread(period, 0), spread(minutes, 60))
+    if not records.find("period", "intervalno"):
+        raise OtherKind("These public offers are for products without periods, which spotlake does not keep.")
+    time = read_timing(records)
+    if records.find("quarterno") and not records.find("period"):
+        quarter = records.integers("quarterno", empty=0)
+        for row in np.flatnonzero((quarter < 0) | (quarter > 4)):
+            records.fault(row, "quarterno", "is not a quarter of an hour, from 1 to 4")
+        period = np.where(quarter > 0, (time.period - 1) * 4 + quarter, time.period)
+        return Timing(time.day, period, np.where(quarter > 0, 15, 60))
+    return time
+
+
+def _offers(records: Records) -> Rows:
+    time = _timing(records)
+    status = records.labels(records.require("statuscd", "STATUS_CD"), str.upper)
+    columns: dict[str, Any] = {
+        name: records.labels(field, lambda text: text or None) for name, field in _TEXTS.items() if records.find(field)
+    }
+    columns |= {name: records.optional_numbers(field) * time.hours for name, field in _QUANTITIES.items()}
+    for name, field in (("is_bilateral", "bilateralin"), ("is_partly_accepted", "partialqtyacceptedin")):
+        if records.find(field):
+            columns[name] = spread(records.keywords(field, _YES_NO), False)
+    is_awarded = (columns["awarded_mwh"] > 0) | np.array([name == "ACC" for name in status.names])[status.codes]
+    is_predefined = records.find("typecd") and spread(records.labels("typecd", lambda text: text == "STND"), False)
+    return Rows(
+        OFFERS,
+        source="gme",
+        session=session_of(records),
+        zone=zone_labels(records, records.require("zonecd", "ZONE_CD")),
+        side=records.keywords(records.require("purposecd", "PURPOSE_CD"), {"bid": "buy", "off": "sell"}),
+        status=status,
+        is_predefined=False if is_predefined is None else is_predefined,
+        price=records.optional_numbers("energypriceno"),
+        awarded_price_eur_mwh=np.where(is_awarded, records.optional_numbers("awardedpriceno"), np.nan),
+        merit_order=records.optional_numbers("meritorderno"),
+        minimum_acceptance_ratio=records.optional_numbers("minimumacceptanceratio"),
+        submitted_at=_submission_times(records),
+        **time.columns(),
+        **columns,
+    )
+
+
+def _submission_times(records: Records) -> Any:
+    name = records.find("submitteddt", "timestamp")
+    if name is None:
+        return None
+    return spread(records.labels(name, _microseconds), np.nan).astype(np.float64)
+
+
+_STAMP = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\.?(\d{3})?")
+
+
+def _microseconds(stamp: str) -> float | None:
+    """GME's YYYYMMDDhhmmssfff. It is only information, so one that cannot be read is left empty."""
+    match = _STAMP.match(stamp)
+    hour = _hour_start(*match.groups()[:4]) if match else None
+    if match is None or hour is None:
+        return None
+    return (hour + int(match[5]) * 60 + int(match[6])) * 1e6 + int(match[7] or 0) * 1e3
+
+
+@cache
+def _hour_start(year: str, month: str, day: str, hour: str) -> float | None:
+    try:
+        return instant(date(int(year), int(month), int(day)), clock_time(int(hour))).timestamp()
+    except (ValueError, OverflowError):
+        return None
+
+
+READER = Reader("GME public offers", "gme", lambda document: holds_offers(document.head), _read)

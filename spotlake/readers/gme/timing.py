@@ -1,0 +1,67 @@
+"""GME's day, hour and period columns, under their Italian and English names."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spotlake.market.periods import Integers
+from spotlake.readers.records import Records
+from spotlake.readers.units import minutes_of, spread
+
+DAY = ("data", "flowdate", "datadateyyyymmdd", "datadate", "date", "bidofferdatedt")
+HOUR = ("ora", "hour", "orahour", "intervalno")
+PERIOD = ("periodo", "period", "periodoperiod")
+GRANULARITY = ("granularity", "granularita", "granularitytype")
+MARKET = ("mercato", "market", "marketcd")
+LEADING = frozenset((*DAY, *HOUR, *PERIOD, *GRANULARITY, *MARKET, "notes"))
+
+
+@dataclass(frozen=True)
+class Timing:
+    day: Integers
+    period: Integers
+    minutes: Integers
+
+    @property
+    def hours(self) -> Any:
+        """Turns GME's quantities, which are mean power whatever their tag says, into energy."""
+        return self.minutes / 60
+
+    def columns(self, repeats: int = 1) -> dict[str, Integers]:
+        parts = {"delivery_day": self.day, "period": self.period, "resolution_minutes": self.minutes}
+        return parts if repeats == 1 else {name: np.concatenate((part,) * repeats) for name, part in parts.items()}
+
+
+def read_timing(records: Records) -> Timing:
+    day = records.days(records.require(records.find(*DAY), "Data"), "day_first")
+    hour_name, period_name = records.find(*HOUR), records.find(*PERIOD)
+    if period_name is None:
+        timing = Timing(day, records.periods(records.require(hour_name, "Ora")), np.full(records.count, 60))
+        return timing if records.find(*GRANULARITY) is None else Timing(day, timing.period, _stated(records, 60))
+    # An hourly row among quarter-hourly ones has period 0, or none.
+    period = records.integers(period_name, empty=0 if hour_name else None)
+    hour = records.integers(hour_name, empty=0) if hour_name else np.zeros_like(period)
+    minutes = np.where(period == 0, 60, _stated(records, _fitting_minutes(day, hour, period)))
+    per_hour = 60 // minutes
+    if period.max() <= 4 and hour.max() > 4:
+        period = np.where(period > 0, (hour - 1) * per_hour + period, 0)
+    records.period = np.where(period == 0, hour, period)
+    for row in np.flatnonzero((hour != 0) & (period > 0) & ((period - 1) // per_hour + 1 != hour)):
+        records.fault(row, period_name, f"does not lie in hour {hour[row]}")
+    return Timing(day, records.period, minutes)
+
+
+def _stated(records: Records, otherwise: Integers | int) -> Integers:
+    name = records.find(*GRANULARITY)
+    if name is None:
+        return np.broadcast_to(otherwise, records.count)
+    stated = spread(records.codes(name, lambda text: minutes_of(text) if text else 0, "PT15, PT30 or PT60"), 0)
+    return np.where(stated == 0, otherwise, stated)
+
+
+def _fitting_minutes(day: Integers, hour: Integers, period: Integers) -> Integers:
+    """For each day, the length under which most periods lie in their hour. Quarter-hours if nothing tells."""
+    _, group = np.unique(day, return_inverse=True)
+    fits = [np.bincount(group, (period > 0) & ((period - 1) // count + 1 == hour)) for count in (4, 2, 1)]
+    return np.array([15, 30, 60])[np.argmax(fits, axis=0)][group]

@@ -1,0 +1,110 @@
+"""GME's yearly workbooks and the website's exports. A sheet's name, else the file's, says what its numbers are."""
+
+from collections.abc import Iterator
+
+from spotlake.model.rows import Rows
+from spotlake.readers.document import Document, Reader
+from spotlake.readers.gme import links, names, results, timing
+from spotlake.readers.gme.api import read_by_fields
+from spotlake.readers.records import Records, find_tables, from_sheet, has_table
+from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
+from spotlake.readers.sheets import Sheet
+from spotlake.readers.text import fold
+
+_KINDS = {
+    "other": ("liquidit", "integrativ", "cip6", "limit", "transit", "coupling", "msd", "xbid", "offert", "offers"),
+    "conventional": ("convenzional", "conventional"),
+    "forecast": ("stim", "prevision", "forecast", "estimat"),
+    "actual": ("fabbisogno", "demand"),
+    "bought_mwh": ("acquisti", "purchas"),
+    "sold_mwh": ("vendite", "sales"),
+    "prices": ("prezz", "price", "pun"),
+}
+_ONE_VALUE = ("eurmwh", "mwh", "mw")
+
+
+def _is_header(titles: list[str]) -> bool:
+    has_values = any(
+        title in (*_ONE_VALUE, *links.TRANSIT, *links.LIMIT, "zone") or names.is_listed(title) for title in titles
+    )
+    return has_values and not set(timing.DAY).isdisjoint(titles)
+
+
+def _kind_in(name: str) -> str | None:
+    folded = fold(name)
+    return next((kind for kind, words in _KINDS.items() if any(word in folded for word in words)), None)
+
+
+def _read(document: Document) -> Iterator[Rows]:
+    tables = [
+        (sheet, from_sheet(document, sheet, header, (*timing.DAY, *timing.HOUR), ","))
+        for sheet, header in find_tables(document, _is_header)
+    ]
+    if not any(records.count for _, records in tables):
+        raise NoResults("the table has no rows.")
+    with_pun = any(records.starting("pun") for _, records in tables)
+    passed_over, has_rows = [], False
+    for sheet, records in tables:
+        try:
+            for rows in _read_sheet(sheet, records, with_pun, is_alone=len(tables) == 1) if records.count else ():
+                has_rows = True
+                yield rows
+        except OtherKind as kind:
+            passed_over.append(str(kind))
+    if not has_rows:
+        raise OtherKind(" ".join(passed_over))
+    for message in passed_over:
+        document.warn("skipped_sheet", message)
+
+
+def _read_sheet(sheet: Sheet, records: Records, with_pun: bool, *, is_alone: bool) -> Iterator[Rows]:
+    document = records.document
+    what = f"Sheet {sheet.name!r}" if sheet.name else "It"
+    if not records.find(*timing.HOUR, *timing.PERIOD):
+        if len(records.labels(records.require(records.find(*timing.DAY), "Data")).names) < records.count:
+            raise Unreadable("it has several rows a day but no column 'Ora'.")
+        raise OtherKind(f"{what} holds GME's daily means, without periods, which spotlake does not keep.")
+    if records.find(*links.TRANSIT, *links.LIMIT, "zone"):
+        return read_by_fields(records)
+    kind = _kind_in(sheet.name)
+    if kind is None and is_alone:
+        if records.starting("pun") or records.find("eurmwh"):
+            kind = "prices"
+        elif kind := _kind_in(document.base_name):
+            document.answer("kind", kind)
+        else:
+            raise Unreadable(
+                "neither the sheet's name nor the file's says whether these are prices, purchases or sales. "
+                "Put Prezzi, Acquisti or Vendite in the file's name."
+            )
+    if kind in (None, "other"):
+        raise OtherKind(f"{what} is of a kind that spotlake does not keep.")
+    one_value = records.find(*_ONE_VALUE)
+    columns = {_only_zone(sheet, document): one_value} if one_value else results.zone_columns(records)
+    has_pun = with_pun or (kind == "prices" and "PUN" in columns and any(records.labels(columns["PUN"]).names))
+    session = names.session_in(sheet.name) or ("MGP" if has_pun and not _says_session(records) else None)
+    values = results.wide(records, session or results.session_of(records), columns)
+    if kind == "prices":
+        return results.prices(values)
+    if kind == "conventional":
+        return results.conventional_prices(values)
+    return results.demand(values, kind) if kind in ("forecast", "actual") else results.volumes(values(str(kind)))
+
+
+def _says_session(records: Records) -> bool:
+    return bool(records.find(*timing.MARKET)) or names.session_in(records.document.name) not in (None, "MGP")
+
+
+def _only_zone(sheet: Sheet, document: Document) -> str:
+    """An export of one zone calls its column €/MWh, and names the zone at the end of the sheet's or file's name."""
+    for name in (sheet.name, document.base_name.rpartition(".")[0]):
+        ending = fold(name.split(" (")[0])
+        zone = next((names.zone_code(ending[at:]) for at in range(len(ending)) if names.is_listed(ending[at:])), None)
+        if zone and (name == sheet.name or not document.hints.zone):
+            if name != sheet.name:
+                document.answer("zone", zone)
+            return zone
+    return document.outside("zone", "PUN, NORD or another of GME's codes")
+
+
+READER = Reader("GME workbook or website export", "gme", has_table(_is_header), _read)

@@ -1,0 +1,174 @@
+"""HUPX (Hungary): the JSON and CSV of HUPX Labs, and the old site's weekly workbook."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from spotlake.market.clock import DAY, day_number, hours_in_day, numbered_day
+from spotlake.market.periods import Integers
+from spotlake.model.results import PRICES, VOLUMES
+from spotlake.model.rows import NO_DAY, Labels, Rows
+from spotlake.readers.dates import day_readings
+from spotlake.readers.document import Document, Reader
+from spotlake.readers.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
+from spotlake.readers.refusals import NoResults, Unreadable
+from spotlake.readers.sheets import Sheet
+from spotlake.readers.text import cell_text, fold
+from spotlake.readers.units import currency_in, provisional_rows
+
+_MINUTES = {"productqh": 15, "quarterhour": 15, "producth": 60, "hour": 60}
+_LABEL = re.compile(r"(?:Q?H)?(\d{1,3})(?:\.0)? ?([AB]?)", re.I)
+_DAY_TITLE = re.compile(r"\D*(\d\d?)[/.](\d\d?)\.?")
+
+Label = tuple[int, bool]
+"""A period's label: its number, and whether it is in the second run of October's repeated hour."""
+
+
+def _label(text: str) -> Label | None:
+    match = _LABEL.fullmatch(text)
+    return (int(match[1]), match[2].upper() == "B") if match else None
+
+
+def _consecutive(day: date, labels: Sequence[Label], minutes: int) -> list[int]:
+    """Period numbers from labels that are consecutive already, or are positions on the clock.
+
+    Clock positions skip 02:00-03:00 in March and mark its repeat in October with B. Labels that fit neither scheme
+    keep their numbers, so the day is rejected for what it lacks or repeats.
+    """
+    per_hour, numbers = 60 // minutes, [number for number, _ in labels]
+    changed = range(2 * per_hour + 1, 3 * per_hour + 1)
+    if hours_in_day(day) == 23 and set(numbers).isdisjoint(changed) and max(numbers) > 23 * per_hour:
+        return [number - per_hour * (number > changed[-1]) for number in numbers]
+    repeats = {number for number, is_repeat in labels if is_repeat}
+    if hours_in_day(day) == 25 and repeats and repeats <= set(changed):
+        return [number + per_hour * (is_repeat or number > changed[-1]) for number, is_repeat in labels]
+    return [0 if is_repeat else number for number, is_repeat in labels]
+
+
+def _periods(records: Records, name: str, day: Integers, region: Integers, minutes: int) -> Integers:
+    labels = [label or (0, False) for label in records.codes(name, _label, "a period like 7 or 3B").tolist()]
+    records.period = np.zeros(records.count, dtype=np.int64)
+    groups: dict[tuple[int, int], list[int]] = {}
+    for row, key in enumerate(zip(day.tolist(), region.tolist(), strict=True)):
+        groups.setdefault(key, []).append(row)
+    for (number, _), rows in groups.items():
+        if number != NO_DAY:
+            records.period[rows] = _consecutive(numbered_day(number), [labels[row] for row in rows], minutes)
+    return records.period
+
+
+def _read_labs(records: Records) -> Iterator[Rows]:
+    if not records.count:
+        raise NoResults("HUPX's reply has no records.")
+    product = records.require(records.find(*_MINUTES), "Hour")
+    minutes, day = _MINUTES[product], records.days("deliveryday")
+    zone = Labels(np.zeros(records.count, dtype=np.int64), ["HU"])
+    if records.find("region"):
+        zone = records.codes("region", lambda text: text.upper() or None, "a region")
+    common = {
+        "source": "hupx",
+        "session": "DAM",
+        "zone": zone,
+        "delivery_day": day,
+        "period": _periods(records, product, day, zone.codes, minutes),
+        "resolution_minutes": minutes,
+        "is_provisional": provisional_rows(records, records.find("status")),
+    }
+    price = records.require(records.starting("price"), "Price")
+    currency = "EUR" if price == "price" else currency_in(records.titles[price])
+    yield Rows(PRICES, currency=currency, price=records.numbers(price), **common)
+    power = records.optional_numbers(records.starting("volume", "tradedvolume"))
+    yield Rows(VOLUMES, traded_mwh=power * minutes / 60, **common)
+
+
+def _is_labs_json(document: Document) -> bool:
+    records = document.json.get("data") if isinstance(document.json, dict) else document.json
+    return (records == [] and isinstance(document.json, dict)) or not first_object(records).isdisjoint(
+        ("productqh", "producth")
+    )
+
+
+def _read_labs_json(document: Document) -> Iterator[Rows]:
+    return _read_labs(from_json(document, document.json["data"] if isinstance(document.json, dict) else document.json))
+
+
+def _is_labs_header(names: list[str]) -> bool:
+    return "deliveryday" in names and not _MINUTES.keys().isdisjoint(names) and any_starts(names, "price")
+
+
+def _read_labs_table(document: Document) -> Iterator[Rows]:
+    for sheet, header in find_tables(document, _is_labs_header):
+        yield from _read_labs(from_sheet(document, sheet, header, ("deliveryday", *_MINUTES)))
+
+
+def _weekly_sheets(document: Document) -> list[tuple[Sheet, int]]:
+    """The header is the row above H1, since its own titles depend on language and week."""
+    first_hours = find_tables(document, lambda names: "h1" in names and "eurmwh" in names)
+    return [
+        (sheet, header)
+        for sheet, row in first_hours
+        if (header := next((at for at in reversed(range(row)) if sum(map(bool, sheet.rows[at])) > 2), None)) is not None
+    ]
+
+
+def _week_end(document: Document, sheet: Sheet, header: int) -> date:
+    days = [set(day_readings(cell).values()) for row in sheet.rows[:header] for cell in row]
+    return next((each.pop() for each in days if len(each) == 1), None) or document.outside_day()
+
+
+def _column_day(title: Any, week_end: date) -> date | None:
+    """`Tue 20/07` has no year, and in Hungarian the month may come first; the week's last day settles both."""
+    if isinstance(title, date):
+        return day_readings(title).get("day_first")
+    match = _DAY_TITLE.fullmatch(cell_text(title))
+    if not match:
+        return None
+    week = [week_end - back * DAY for back in range(7)]
+    numbers = (int(match[1]), int(match[2]))
+    for fits in (lambda day: (day.day, day.month) == numbers, lambda day: (day.month, day.day) == numbers):
+        if found := list(filter(fits, week)):
+            return found[0]
+    raise Unreadable(f"the column {cell_text(title)!r} is not in the week that ends on {week_end}.")
+
+
+def _read_weekly(document: Document) -> Iterator[Rows]:
+    for sheet, header in _weekly_sheets(document):
+        week_end = _week_end(document, sheet, header)
+        below = [(at, row) for at, row in enumerate(sheet.rows) if at > header and any(row)]
+        first = [fold(cell_text(cell)) for cell in below[0][1]]
+        hour, unit = first.index("h1"), first.index("eurmwh")
+        hours = {at: row[hour] or sheet.rows[at - 1][hour] for at, row in below}  # a merged cell spans both rows
+        for column, title in enumerate(sheet.rows[header]):
+            day = _column_day(title, week_end)
+            for wanted in ("eurmwh", "mwh") if day else ():
+                rows = [at for at, row in below if fold(cell_text(row[unit])) == wanted and row[column] != ""]
+                if day and rows:
+                    cells = [[hours[at] for at in rows], [sheet.rows[at][column] for at in rows]]
+                    yield _weekly_column(document, day, cells, rows, is_price=wanted == "eurmwh")
+
+
+def _weekly_column(document: Document, day: date, cells: list[list[Any]], rows: list[int], *, is_price: bool) -> Rows:
+    records = Records(document, ["Hour", "Value"], cells, lambda row: f"row {rows[row] + 1}", ".", is_respelt=True)
+    days = records.on_day(day_number(day))
+    period = _periods(records, "hour", days, np.zeros_like(days), 60)
+    common = {
+        "source": "hupx",
+        "session": "DAM",
+        "zone": "HU",
+        "delivery_day": days,
+        "period": period,
+        "resolution_minutes": 60,
+    }
+    if is_price:
+        return Rows(PRICES, currency="EUR", price=records.numbers("value"), **common)
+    return Rows(VOLUMES, traded_mwh=records.numbers("value"), **common)
+
+
+READERS = (
+    Reader("HUPX Labs JSON", "hupx", _is_labs_json, _read_labs_json),
+    Reader("HUPX Labs table", "hupx", has_table(_is_labs_header), _read_labs_table),
+    Reader("HUPX weekly workbook", "hupx", lambda document: bool(_weekly_sheets(document)), _read_weekly),
+)

@@ -1,0 +1,91 @@
+"""Numbers in any usual spelling. A value that could be read in two ways is never guessed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from spotlake.model.rows import Floats
+
+_EMPTY = {"", "null", "-", "n/a", "n/e"}
+_FOREIGN_TO = {".": re.compile(r"[^0-9.\n-]"), ",": re.compile(r"[^0-9,\n-]")}
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,]+)([eE][+-]?\d+)?", re.ASCII)
+_TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
+
+
+@lru_cache(maxsize=65536)
+def _readings(text: str) -> tuple[float | None, float | None]:
+    """The value if the decimal mark is a point, and if it is a comma; None where that cannot be."""
+    clean = _SPACED.sub("", unicodedata.normalize("NFKC", text).replace("−", "-").strip())
+    if clean.casefold() in _EMPTY:
+        return math.nan, math.nan
+    shape = _SHAPE.fullmatch(clean)
+    if not shape:
+        return None, None
+    values: list[float | None] = []
+    for mark, group in (".,", ",."):
+        digits = shape[1]
+        fits = (not shape[2] and _GROUPED[mark].fullmatch(digits)) if group in digits else digits.count(mark) < 2
+        value = float(clean.replace(group, "").replace(mark, ".")) if fits else math.inf
+        values.append(value if math.isfinite(value) else None)
+    return values[0], values[1]
+
+
+def marks_proved(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that some cell can only be read with."""
+    proved = set()
+    for cell in cells:
+        if isinstance(cell, str):
+            point, comma = _readings(cell)
+            if (point is None) != (comma is None):
+                proved.add("." if comma is None else ",")
+    return proved
+
+
+def parse_plain(cells: Sequence[Any], mark: str | None) -> Floats | None:
+    """The quick way, for a column of number cells or of plain digits with the known mark. None if it is neither."""
+    kinds = set(map(type, cells))
+    try:
+        if kinds <= {float, int}:
+            numbers = np.array(cells, dtype=np.float64)
+        elif kinds == {str} and not _FOREIGN_TO[mark or "."].search(joined := "\n".join(cells)):
+            if mark is None and "." in joined:
+                return None
+            numbers = np.array(joined.replace(",", ".").split("\n"), dtype=np.float64)
+        else:
+            return None
+    except (ValueError, OverflowError):
+        return None
+    return numbers if len(numbers) == len(cells) and np.isfinite(numbers).all() else None
+
+
+def parse_numbers(cells: Sequence[Any], file_mark: Callable[[], str | None]) -> tuple[Floats, dict[int, str]]:
+    """The values, with NaN for empty cells, and why each unreadable cell is so.
+
+    `1.234` is settled by the other cells of its column, and failing that by `file_mark`.
+    """
+    proved = marks_proved({cell for cell in cells if isinstance(cell, str)})
+    mark = file_mark() if not proved else proved.pop() if len(proved) == 1 else None
+    values, faults = [], {}
+    for row, cell in enumerate(cells):
+        value: float | None = None
+        if isinstance(cell, str):
+            point, comma = _readings(cell)
+            value = point if comma is None else comma if point is None or mark == "," else point
+            if mark is None and _TWO_READINGS.fullmatch(cell.strip().lstrip("+-−")):
+                value = None
+                faults[row] = f"could be {point:g} or {comma:g}; write it without a thousands mark or with more digits"
+        elif cell is None:
+            value = math.nan
+        elif type(cell) in (int, float) and abs(cell) < 1e300:
+            value = float(cell)
+        if value is None:
+            faults.setdefault(row, "is not a number")
+        values.append(math.nan if value is None else value)
+    return np.array(values, dtype=np.float64), faults

@@ -1,0 +1,96 @@
+"""All readers, and reading a document with the one that recognises its content."""
+
+import dataclasses
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spotlake import limits
+from spotlake.model.ledger import Finding
+from spotlake.model.rows import NO_DAY, Rows
+from spotlake.readers import entsoe_export, entsoe_xml, hupx, mpeg_events, notices, okte, opcom, ote, shadow_auctions
+from spotlake.readers.document import Document, Reader
+from spotlake.readers.gme import api, daily_xml, offers, workbooks
+from spotlake.readers.refusals import FailedReply, NoResults, Refusal, Unreadable
+
+READERS: tuple[Reader, ...] = (
+    offers.READER,  # first: it streams, and the others parse a file to recognise it
+    daily_xml.READER,
+    api.READER,
+    *ote.READERS,
+    *okte.READERS,
+    *hupx.READERS,
+    *opcom.READERS,
+    entsoe_xml.READER,
+    entsoe_export.READER,
+    shadow_auctions.READER,
+    mpeg_events.READER,
+    workbooks.READER,
+    notices.READER,
+)
+
+
+@dataclass
+class Reading:
+    """What one document gave: rows and findings, or a refusal."""
+
+    reader: Reader | None = None
+    rows: list[Rows] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    refusal: Refusal | None = None
+
+
+def read(document: Document) -> Reading:
+    reader = None
+    try:
+        reader = _recognise(document)
+        rows = [block for block in reader.read(document) if len(block)]
+        if sum(map(len, rows)) > limits.ROWS:
+            raise Unreadable(f"it gives more than {limits.ROWS:,} rows, which is the limit. Split it.")
+        findings = [*document.findings, *(each for source in document.finding_sources for each in source())]
+        return Reading(reader, rows, _placed(findings, rows, reader))
+    except Refusal as refusal:
+        return Reading(reader, refusal=refusal)
+    except MemoryError:
+        return Reading(reader, refusal=Unreadable("reading it takes more memory than the limit. Split it."))
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        kind = reader.format if reader else "any format that spotlake reads"
+        return Reading(reader, refusal=Unreadable(f"it does not have the layout of {kind} ({error})."))
+    finally:
+        document.finding_sources.clear()
+
+
+def _recognise(document: Document) -> Reader:
+    if document.syntax == "html":
+        words = " ".join(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", document.text[:20_000]).split())
+        raise FailedReply(f"it is a web page, not results: {words[:120]!r}. Download it again.")
+    for reader in READERS:
+        if reader.recognises(document):
+            return reader
+    if document.json == []:
+        raise NoResults("the reply is an empty list.")
+    if document.syntax == "text" and not document.text.strip():
+        raise Unreadable("the file is empty. Download it again.")
+    seen = {"xml": f"XML with the root <{document.xml_root}>", "json": "JSON", "workbook": "a workbook"}
+    raise Unreadable(
+        f"not recognised: it is {seen.get(document.syntax, document.syntax)}, but has the columns of no format that "
+        "spotlake reads. Is a column missing or renamed?"
+    )
+
+
+def _placed(findings: list[Finding], rows: list[Rows], reader: Reader) -> list[Finding]:
+    """Name each finding's source and session. A row of no known day is refused outright where no gap would show it."""
+    if not findings:
+        return findings
+    undated = next((each for each in findings if each.severity == "error" and each.delivery_day is None), None)
+    is_dated = any((np.asarray(block.columns["delivery_day"]) != NO_DAY).any() for block in rows)
+    if undated and (not is_dated or any(block.result.coverage != "whole_day" for block in rows)):
+        raise Unreadable(undated.message)
+    session = rows[0].columns["session"] if rows else None
+    session = session if session is None or isinstance(session, str) else session.names[0]
+    table = rows[0].result.name if rows else None
+    return [
+        dataclasses.replace(each, source=reader.source, session=each.session or session, table_name=table)
+        for each in findings
+    ]
