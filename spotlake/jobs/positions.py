@@ -1,0 +1,64 @@
+"""Works out net delivery positions again for each participant and day whose MPEG sessions have changed."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+
+from spotlake.market.clock import day_number
+from spotlake.model.results import MPEG_SESSIONS, NET_DELIVERY_POSITIONS
+from spotlake.model.rows import Labels, Rows
+from spotlake.model.series_days import SeriesDays
+from spotlake.participant.positions import ClosedSession, accounts_from_text, net_delivery_positions
+from spotlake.quality.measures import measure
+from spotlake.store.revisions import withdraw
+from spotlake.store.transaction import Transaction
+
+
+def register(transaction: Transaction, changed: SeriesDays, publication_ids: Sequence[str]) -> SeriesDays | None:
+    """Sessions of earlier files count too. Positions that have netted out are withdrawn here."""
+    days = changed.numbers("delivery_day")
+    sessions: dict[tuple[str, date], list[ClosedSession]] = defaultdict(list)
+    for row in transaction.read_days(MPEG_SESSIONS.table, days).to_pylist():
+        base, peak = Decimal(str(row["base_mw"])), Decimal(str(row["peak_mw"]))
+        sessions[row["participant"], row["delivery_day"]].append(
+            ClosedSession(
+                row["participant"],
+                row["closed_at"],
+                row["delivery_day"],
+                base,
+                peak,
+                accounts_from_text(row["accounts"]),
+            )
+        )
+    stored = transaction.read_days(NET_DELIVERY_POSITIONS.table, days).select(
+        ["participant", "delivery_day", "series_day_id"]
+    )
+    stored_ids = {(row["participant"], row["delivery_day"]): row["series_day_id"] for row in stored.to_pylist()}
+    latest = {(row["participant"], row["delivery_day"]): row["publication"] for row in changed.days.to_pylist()}
+    blocks = []
+    for (participant, day), publication in latest.items():
+        found = net_delivery_positions(day, sessions[participant, day])
+        if found:
+            rows = Rows(
+                NET_DELIVERY_POSITIONS,
+                source="participant",
+                session="MPEG",
+                participant=participant,
+                delivery_day=np.full(len(found), day_number(day)),
+                period=np.array([each.hour for each in found]),
+                resolution_minutes=60,
+                account=Labels.of(each.account for each in found),
+                net_mw=np.array([float(each.net_mw) for each in found]),
+            )
+            blocks.append((publication, rows))
+        elif (participant, day) in stored_ids:
+            withdraw(
+                transaction,
+                NET_DELIVERY_POSITIONS,
+                np.array([stored_ids[participant, day]]),
+                publication_ids[publication],
+            )
+    return measure(NET_DELIVERY_POSITIONS, blocks) if blocks else None

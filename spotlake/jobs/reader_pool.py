@@ -1,0 +1,168 @@
+"""Reads files side by side in other processes, so that a parser's crash costs one file and not the run."""
+
+import dataclasses
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import zipfile
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from types import TracebackType
+
+from spotlake.errors import SpotlakeError
+from spotlake.home import Home
+from spotlake.jobs.reading import Batch, Task, read_task, refused
+from spotlake.limits import MB
+from spotlake.readers.containers import check_zip, members_of
+from spotlake.readers.refusals import Unreadable
+from spotlake.store.archive import Archive, Delivery
+
+_TASK_BYTES = 6 * MB
+_AHEAD_BYTES = 160 * MB
+_IN_PROCESS_BYTES = 1 * MB
+_PACKED_WEIGHT = 8
+_MOST_PROCESSES = 4
+
+
+def _member_weights(path: Path) -> list[int] | None:
+    """What each member of a zip will cost to read, in bytes of text. None for any other file."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = members_of(archive)
+        check_zip(members or [], path.stat().st_size)
+    except (zipfile.BadZipFile, Unreadable, OSError, ValueError, NotImplementedError):
+        return None
+    is_packed = (".zip", ".xlsx", ".gz")
+    return (
+        members
+        and [each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(is_packed) else 1) for each in members]
+        or None
+    )
+
+
+def _is_text(path: Path) -> bool:
+    with path.open("rb") as stream:
+        head = stream.read(2048)
+    return not head.startswith((b"PK", b"\xd0\xcf", b"\x1f\x8b")) and b"ontentResponse" not in head
+
+
+def _pieces(delivery: Delivery, path: Path) -> Iterator[tuple[Delivery, int]]:
+    """A delivery with its weight; a large zip in slices, so that memory does not grow with it."""
+    is_text = _is_text(path)
+    weights = None if is_text else _member_weights(path)
+    if weights is None:
+        yield delivery, path.stat().st_size * (1 if is_text else _PACKED_WEIGHT)
+    elif delivery.part or delivery.received_at or sum(weights) <= 4 * _TASK_BYTES:
+        yield delivery, sum(weights[slice(*delivery.part)] if delivery.part else weights)
+    else:
+        start = weight = 0
+        for end, own in enumerate(weights, 1):
+            weight += own
+            if weight >= 2 * _TASK_BYTES or end == len(weights):
+                yield dataclasses.replace(delivery, part=(start, end)), weight
+                start, weight = end, 0
+
+
+class ReaderPool:
+    def __init__(self, home: Home) -> None:
+        self._archive = Archive(home)
+        self._scratch = home.scratch
+        self._size = min(os.cpu_count() or 1, _MOST_PROCESSES)
+        self._threads = ThreadPoolExecutor(self._size)
+        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._is_closed = False
+
+    def __enter__(self) -> "ReaderPool":
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._is_closed = True
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for process in self._started:
+            process.kill()
+        self._threads.shutdown()
+        for process in self._started:
+            with suppress(OSError), process:
+                process.kill()
+
+    def read(self, deliveries: Iterable[Delivery], meanwhile: Callable[[], object]) -> Iterator[Batch]:
+        """Batches in the order of their deliveries. `meanwhile` runs before the first wait."""
+        ahead: deque[tuple[Future[Batch], int]] = deque()
+        for task, weight in self._tasks(deliveries):
+            ahead.append((self._threads.submit(self._read, task, weight), weight))
+            while len(ahead) > self._size and sum(weight for _, weight in ahead) > _AHEAD_BYTES:
+                meanwhile()
+                yield ahead.popleft()[0].result()
+        while ahead:
+            meanwhile()
+            yield ahead.popleft()[0].result()
+
+    def _tasks(self, deliveries: Iterable[Delivery]) -> Iterator[tuple[Task, int]]:
+        task: list[tuple[Delivery, Path]] = []
+        total = 0
+        for whole in deliveries:
+            path = self._archive.path(whole.sha256)
+            for delivery, weight in _pieces(whole, path):
+                task.append((delivery, path))
+                total += weight
+                if total >= _TASK_BYTES:
+                    yield task, total
+                    task, total = [], 0
+        if task:
+            yield task, total
+
+    def _read(self, task: Task, weight: int) -> Batch:
+        if weight <= _IN_PROCESS_BYTES and all(_is_text(path) for _, path in task):
+            return read_task(task, self._scratch)
+        batch = self._read_apart(task)
+        if batch is not None:
+            return batch
+        if len(task) > 1:
+            return Batch.join([self._read([each], _TASK_BYTES) for each in task])
+        return refused(task[0][0], "reading it crashed the parser or took more memory than the limit. Is it broken?")
+
+    def _read_apart(self, task: Task) -> Batch | None:
+        """None if the process died twice over it; once may be someone else's doing."""
+        for _ in range(2):
+            process = self._process()
+            assert process.stdin and process.stdout
+            try:
+                pickle.dump((task, self._scratch), process.stdin)
+                process.stdin.flush()
+                reply: Batch | Exception = pickle.load(process.stdout)
+            except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+                continue
+            self._idle.put(process)
+            if isinstance(reply, Exception):
+                raise reply
+            return reply
+        return None
+
+    def _process(self) -> "subprocess.Popen[bytes]":
+        if self._is_closed:
+            raise InterruptedError
+        with suppress(queue.Empty):
+            return self._idle.get_nowait()
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "spotlake.jobs.reader_process"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            pipesize=MB,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        )
+        self._started.append(process)
+        assert process.stdout
+        try:
+            pickle.load(process.stdout)
+        except EOFError:
+            raise SpotlakeError(f"A reader process did not start (exit {process.wait()}). Is memory short?") from None
+        return process

@@ -1,0 +1,139 @@
+"""From archived files to measured series-days. It touches no table, so it can run in a process of its own."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from spotlake.market.clock import day_number, day_runs, numbered_day, span_text
+from spotlake.model.ledger import Finding
+from spotlake.model.results import RESULTS
+from spotlake.model.rows import NO_DAY, Labels, Rows
+from spotlake.model.series_days import SeriesDays
+from spotlake.quality.measures import measure
+from spotlake.readers import registry
+from spotlake.readers.containers import Member, Unpacker
+from spotlake.readers.document import Document, Hints
+from spotlake.readers.text import cell_text
+from spotlake.store.archive import Delivery
+
+Task = Sequence[tuple[Delivery, Path]]
+
+
+@dataclass
+class Publication:
+    """One file, or one member of a zip, on its way through a load."""
+
+    delivery: Delivery
+    position: int
+    """Among its delivery's members."""
+    name: str
+    sha256: str
+    answers: str = "{}"
+    format: str | None = None
+    source: str | None = None
+    refusal: tuple[str, str] | None = None
+    """Its outcome and why, if it gave no rows."""
+    findings: list[Finding] = field(default_factory=list)
+
+
+@dataclass
+class Batch:
+    """Each series-day's `publication` is an index into `publications`."""
+
+    publications: list[Publication]
+    tables: dict[str, SeriesDays]
+
+    @property
+    def size(self) -> int:
+        return sum(len(each.rows) * each.rows.num_columns for each in self.tables.values())
+
+    @classmethod
+    def join(cls, batches: Sequence["Batch"]) -> "Batch":
+        publications: list[Publication] = []
+        parts: dict[str, list[SeriesDays]] = defaultdict(list)
+        for batch in batches:
+            for name, each in batch.tables.items():
+                parts[name].append(each.with_column("publication", each.numbers("publication") + len(publications)))
+            publications += batch.publications
+        return cls(publications, {name: SeriesDays.join(parts[name]) for name in RESULTS if name in parts})
+
+    def __getstate__(self) -> object:
+        return self.publications, {name: (each.days, each.rows) for name, each in self.tables.items()}
+
+    def __setstate__(self, state: tuple[list[Publication], dict[str, tuple[object, object]]]) -> None:
+        """A Result is known by its identity, so it travels between processes by name."""
+        self.publications = state[0]
+        self.tables = {name: SeriesDays(RESULTS[name], *parts) for name, parts in state[1].items()}
+
+
+def hints_of(delivery: Delivery) -> Hints:
+    given = dict(delivery.hints)
+    day = given.pop("day", None)
+    return Hints(date.fromisoformat(day) if day else None, **given)
+
+
+def read_task(task: Task, scratch: Path) -> Batch:
+    publications: list[Publication] = []
+    blocks: dict[str, list[tuple[int, Rows]]] = defaultdict(list)
+    for delivery, path in task:
+        members = Unpacker(hints_of(delivery), scratch).unpack(path, delivery.name, delivery.sha256, delivery.part)
+        for position, member in enumerate(members, delivery.part[0] if delivery.part else 0):
+            publication = Publication(delivery, position, cell_text(member.name), member.sha256)
+            for rows in _read_member(publication, member):
+                blocks[rows.result.name].append((len(publications), rows))
+            publications.append(publication)
+    measured = {name: measure(RESULTS[name], blocks.pop(name)) for name in list(blocks)}
+    return Batch(publications, {name: each for name, each in measured.items() if each is not None})
+
+
+def _read_member(publication: Publication, member: Member) -> Iterator[Rows]:
+    document = member.content
+    reading = registry.read(document) if isinstance(document, Document) else registry.Reading(refusal=document)
+    if reading.reader:
+        publication.format, publication.source = reading.reader.format, reading.reader.source
+    if reading.refusal:
+        publication.refusal = (reading.refusal.outcome, cell_text(str(reading.refusal)))
+    publication.findings = reading.findings
+    answers = document.answers if isinstance(document, Document) else {}
+    rows = reading.rows
+    if publication.delivery.asked_for:
+        rows = _as_asked(publication, rows, answers)
+    publication.answers = json.dumps(answers, sort_keys=True)
+    for block in rows:
+        if provisional := publication.delivery.provisional_days:
+            numbers = [day_number(date.fromisoformat(day)) for day in provisional]
+            block.columns["is_provisional"] = np.isin(block.columns["delivery_day"], numbers)
+        yield block
+
+
+def _as_asked(publication: Publication, blocks: list[Rows], answers: dict[str, str]) -> list[Rows]:
+    """Leave out the days that were not asked for: a reply about another day may be a stale one."""
+    first, last = (date.fromisoformat(day) for day in publication.delivery.asked_for or ())
+    kept, others = [], set()
+    for block in blocks:
+        days = block.columns["delivery_day"]
+        inside = (days >= day_number(first)) & (days <= day_number(last))
+        others |= set(np.unique(days[~inside]).tolist()) - {NO_DAY}
+        columns = {
+            name: part[inside] if isinstance(part, np.ndarray | Labels) else part
+            for name, part in block.columns.items()
+        }
+        kept += [Rows(block.result, **columns)] if inside.any() else []
+    if others:
+        answers["asked_for"] = span_text(first, last)
+        spans = ", ".join(span_text(*run) for run in day_runs(map(numbered_day, others))[:5])
+        message = f"The reply holds {spans}, but {span_text(first, last)} was asked for. Only that was loaded."
+        publication.findings = [each for each in publication.findings if first <= (each.delivery_day or first) <= last]
+        publication.findings.append(Finding("warning", "other_days", message, source=publication.source))
+        if not kept:
+            publication.refusal = ("no_data", f"the reply is for {spans}, not for {span_text(first, last)}.")
+    return kept
+
+
+def refused(delivery: Delivery, reason: str) -> Batch:
+    return Batch([Publication(delivery, 0, delivery.name, delivery.sha256, refusal=("rejected", reason))], {})

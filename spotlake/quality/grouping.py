@@ -1,0 +1,184 @@
+"""Joins what many files gave for one table into sorted arrays, a run of rows for each series-day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spotlake.market.clock import day_number
+from spotlake.market.periods import Integers, period_counts
+from spotlake.market.sessions import first_quarter_hour_day
+from spotlake.model.rows import NO_DAY, Flags, Labels, Rows
+from spotlake.model.schema import Result
+
+Columns = dict[str, NDArray[Any]]
+_PERIOD_SLOTS = 1024
+
+
+@dataclass
+class Grouped:
+    """`columns` hold numbers only: a text column holds indexes into its list in `names`."""
+
+    result: Result
+    columns: Columns
+    names: dict[str, list[Any]]
+
+    @cached_property
+    def starts(self) -> Integers:
+        return np.flatnonzero(np.diff(self.columns["group"], prepend=-1))
+
+    @cached_property
+    def sizes(self) -> Integers:
+        return np.diff(self.starts, append=len(self.columns["group"]))
+
+    @cached_property
+    def owners(self) -> Integers:
+        return np.repeat(np.arange(len(self.starts)), self.sizes)
+
+    def first(self, name: str) -> NDArray[Any]:
+        return self.columns[name][self.starts]
+
+    def count(self, rows: Flags) -> Integers:
+        return np.add.reduceat(rows, self.starts, dtype=np.int64)
+
+    def labels(self, name: str) -> Labels:
+        return Labels(self.first(name), self.names[name])
+
+    def take(self, rows: Any) -> "Grouped":
+        return Grouped(self.result, {name: column[rows] for name, column in self.columns.items()}, self.names)
+
+    @property
+    def measures(self) -> list[str]:
+        return [column.name for column in self.result.values if column.type == "DOUBLE"]
+
+
+def group(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped | None:
+    """`blocks` pairs rows with the number of their publication. None if no row has a day and a value."""
+    grouped = _joined(result, blocks)
+    columns = grouped.columns
+    keep = columns["delivery_day"] != NO_DAY
+    if result.coverage in ("whole_day", "some_periods"):
+        keep &= columns["is_unpriced"] | ~np.all([np.isnan(columns[name]) for name in grouped.measures], axis=0)
+    if not keep.any():
+        return None
+    grouped = _sorted(grouped if keep.all() else grouped.take(keep))
+    if result.completes_columns:
+        grouped = _merge_columns(grouped)
+    return _fold_repeated_hours(grouped) if result.coverage == "whole_day" else grouped
+
+
+def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
+    sizes = [len(rows) for _, rows in blocks]
+    columns: Columns = {"publication": np.repeat([number for number, _ in blocks], sizes)}
+    names: dict[str, list[Any]] = {}
+
+    def join(parts: list[Any], dtype: Any) -> NDArray[Any]:
+        if not any(isinstance(part, np.ndarray) for part in parts):
+            return np.repeat(np.array(parts, dtype=dtype), sizes)
+        arrays = [
+            part if isinstance(part, np.ndarray) else np.full(size, part)
+            for part, size in zip(parts, sizes, strict=True)
+        ]
+        return np.concatenate(arrays).astype(dtype, copy=False)
+
+    for name, default in (("delivery_day", 0), ("period", 1), ("resolution_minutes", 60)):
+        columns[name] = join([rows.columns.get(name, default) for _, rows in blocks], np.int64)
+    for name in ("is_provisional", "is_unpriced"):
+        columns[name] = join([rows.columns.get(name, False) for _, rows in blocks], bool)
+    for column in (*result.series, *result.values):
+        parts = [rows.columns.get(column.name) for _, rows in blocks]
+        if column.type in ("VARCHAR", "DATE"):
+            seen: dict[Any, int] = {}
+            codes = [
+                np.array([seen.setdefault(name, len(seen)) for name in part.names], np.int32)[part.codes]
+                if isinstance(part, Labels)
+                else seen.setdefault(part, len(seen))
+                for part in parts
+            ]
+            columns[column.name], names[column.name] = join(codes, np.int32), list(seen)
+        else:
+            columns[column.name] = join([np.nan if part is None else part for part in parts], np.float64)
+    return Grouped(result, columns, names)
+
+
+def _sorted(grouped: Grouped) -> Grouped:
+    """By publication, day, series and period."""
+    columns = grouped.columns
+    key, size = np.zeros(len(columns["period"]), np.int64), 1
+    for name in (
+        "publication",
+        "delivery_day",
+        *(column.name for column in grouped.result.series),
+        "resolution_minutes",
+    ):
+        lowest = int(columns[name].min())
+        span = int(columns[name].max()) - lowest + 1
+        if size * span * _PERIOD_SLOTS >= 1 << 62:
+            distinct, key = np.unique(key, return_inverse=True)
+            size = len(distinct)
+        if span > 1:
+            key, size = key * span + (columns[name] - lowest), size * span
+    columns["group"] = key
+    return grouped.take(
+        np.argsort(key * _PERIOD_SLOTS + np.clip(columns["period"], 0, _PERIOD_SLOTS - 1), kind="stable")
+    )
+
+
+def repeats_previous(grouped: Grouped) -> Flags:
+    """Rows with the series-day and period of the row before."""
+    group, period = grouped.columns["group"], grouped.columns["period"]
+    return np.concatenate(([False], (group[1:] == group[:-1]) & (period[1:] == period[:-1])))
+
+
+def _merge_columns(grouped: Grouped) -> Grouped:
+    """Purchases on one sheet and sales on another become one row. A value given twice stays a repeated period."""
+    starts = np.flatnonzero(~repeats_previous(grouped))
+    given = [np.add.reduceat(~np.isnan(grouped.columns[name]), starts, dtype=np.int64) for name in grouped.measures]
+    copies = np.maximum(np.max(given, axis=0), 1)
+    merged = grouped.take(np.repeat(starts, copies))
+    for name in grouped.measures:
+        merged.columns[name] = np.repeat(np.fmax.reduceat(grouped.columns[name], starts), copies)
+    return merged
+
+
+def is_before_quarter_hours(grouped: Grouped) -> Flags:
+    """Series-days in parts of an hour, from before their market traded any."""
+    first_days = [day_number(day) if (day := first_quarter_hour_day(name)) else 0 for name in grouped.names["session"]]
+    is_early = grouped.first("delivery_day") < np.array(first_days)[grouped.first("session")]
+    return np.asarray(is_early & (grouped.first("resolution_minutes") < 60))
+
+
+def _fold_repeated_hours(grouped: Grouped) -> Grouped:
+    """Store hourly values that were sent as equal quarter-hours as the hourly values that they are."""
+    early = is_before_quarter_hours(grouped)
+    if not early.any():
+        return grouped
+    columns, owners = grouped.columns, grouped.owners
+    period, minutes = columns["period"], columns["resolution_minutes"]
+    per_hour = 60 // minutes
+    opens_hour = (period - 1) % per_hour == 0
+    differs = np.diff(period, prepend=0) != 1
+    differs[grouped.starts] = ~opens_hour[grouped.starts]
+    for name in grouped.measures:
+        values = np.nan_to_num(columns[name], nan=np.inf)
+        differs[1:] |= (values[1:] != values[:-1]) & ~opens_hour[1:]
+    last = period[grouped.starts + grouped.sizes - 1]
+    ends_day = last == period_counts(grouped.first("delivery_day"), grouped.first("resolution_minutes"))
+    folds = (early & ends_day & (grouped.count(differs) == 0))[owners]
+    if not folds.any():
+        return grouped
+    columns["period"] = np.where(folds, (period - 1) // per_hour + 1, period)
+    columns["resolution_minutes"] = np.where(folds, 60, minutes)
+    columns["was_folded"] = folds
+    for name in (name for name in grouped.measures if name.endswith("_mwh") and "price" not in name):
+        columns[name] = np.where(folds, columns[name] * per_hour, columns[name])
+    folded = _sorted(grouped.take(~folds | opens_hour))
+    # A file may hold a day both ways. Where the two agree they are one.
+    was_folded = folded.columns.pop("was_folded")
+    is_twin = repeats_previous(folded) & (was_folded != np.roll(was_folded, 1))
+    for name in folded.measures:
+        is_twin &= np.isclose(folded.columns[name], np.roll(folded.columns[name], 1), 0, 1e-5, equal_nan=True)
+    return folded.take(~is_twin) if is_twin.any() else folded

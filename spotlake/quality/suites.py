@@ -1,0 +1,93 @@
+"""Loads Great Expectations, and the suite files: the home's own where it has one, else the one that ships."""
+
+import gc
+import importlib.util
+import json
+import logging
+import os
+import re
+import sys
+import warnings
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from spotlake.bundle import bundled
+from spotlake.errors import SpotlakeError
+
+
+@dataclass(frozen=True)
+class Suite:
+    path: Path
+    expectations: list[Any]
+    words: frozenset[str]
+    """Every word in its arguments. Only the columns among them are handed to it, which keeps big batches quick."""
+
+
+@cache
+def batch_definition() -> Any:
+    """Import Great Expectations, which takes seconds, and set it up in memory with its analytics off."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    _import_on_first_use("scipy.stats")  # a quarter of the import's time, for tests that no shipped suite uses
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            import great_expectations as gx
+            from great_expectations.data_context.types import base
+    finally:
+        gc.freeze()
+        if was_collecting:
+            gc.enable()
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    return (
+        context.data_sources.add_pandas("spotlake")
+        .add_dataframe_asset("rows")
+        .add_batch_definition_whole_dataframe("batch")
+    )
+
+
+def _import_on_first_use(name: str) -> None:
+    spec = None if name in sys.modules else importlib.util.find_spec(name)
+    if spec and spec.loader:
+        spec.loader = importlib.util.LazyLoader(spec.loader)
+        sys.modules[name] = module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        package, _, attribute = name.rpartition(".")
+        setattr(sys.modules[package], attribute, module)
+
+
+def load_suite(name: str, own_folder: Path) -> Suite:
+    own = own_folder / f"{name}.json"
+    path = own if own.exists() else bundled("expectations") / f"{name}.json"
+    return _parsed(path, path.read_bytes())
+
+
+@lru_cache(maxsize=64)
+def _parsed(path: Path, content: bytes) -> Suite:
+    batch_definition()
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+    try:
+        entries = json.loads(content)["expectations"]
+        expectations = [
+            ExpectationConfiguration(
+                type=entry["type"],
+                kwargs=entry["kwargs"],
+                meta={**(entry.get("meta") or {}), "position": position},
+                severity=entry.get("severity", "critical"),
+            ).to_domain_obj()
+            for position, entry in enumerate(entries)
+        ]
+    except Exception as error:  # Great Expectations raises many kinds for a wrong entry
+        raise SpotlakeError(
+            f"{path} is not a valid suite: {' '.join(str(error).split())}. Nothing was loaded."
+        ) from None
+    return Suite(path, expectations, frozenset(re.findall(r"\w+", json.dumps([entry["kwargs"] for entry in entries]))))

@@ -1,0 +1,1 @@
+"""The raw archive, the tables with their ledger, and the DuckDB catalog."""

@@ -1,0 +1,182 @@
+"""spotlake.duckdb: views over the tables' current files. It is built aside and renamed, so readers never block it."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from spotlake.errors import SpotlakeError
+from spotlake.files import replacing
+from spotlake.home import Home
+from spotlake.model.ledger import TABLES
+from spotlake.model.schema import SERIES_DAY_ID, Table
+from spotlake.store import views
+from spotlake.store.manifest import DataFile, Manifest
+from spotlake.version import __version__
+
+Connection = duckdb.DuckDBPyConnection
+_OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+
+def literal(value: object) -> str:
+    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
+
+
+def stamp(home: Home, manifest: Manifest) -> str:
+    """Changes whenever the catalog would."""
+    settings = home.settings_file.read_bytes() if home.settings_file.exists() else b""
+    sql = "".join(each.sql for each in views.definitions().values()).encode()
+    return f"{manifest.commit} {__version__} {hashlib.sha256(settings + sql).hexdigest()[:16]}"
+
+
+def _folder_macro(home: Home) -> str:
+    """DuckDB has no relative paths, but names its temporary folder after the open file. So a moved home finds itself."""
+    own = literal(f"{home.catalog.name}.tmp")
+    folder = f"""CASE WHEN parse_filename(current_setting('temp_directory')) = {own}
+        THEN left(current_setting('temp_directory'), -length({own})) ELSE {literal(f"{home.path}/")} END"""
+    return rf"CREATE MACRO internal.home() AS regexp_replace({folder}, '([\[*?])', '[\1]', 'g')"
+
+
+def _table_views(table: Table, files: Sequence[DataFile]) -> Iterator[str]:
+    if files:
+        names = ", ".join(literal(file.name) for file in files)
+        paths = f"[internal.home() || 'tables/{table.name}/' || name FOR name IN [{names}]]"
+        rows = f"FROM read_parquet({paths}, hive_partitioning = false)"
+    else:
+        rows = "SELECT " + ", ".join(f"NULL::{column.type} AS {column.name}" for column in table.columns) + " LIMIT 0"
+    yield f"CREATE VIEW internal.{table.name} AS {rows}"
+    shown = f"* EXCLUDE ({SERIES_DAY_ID.name})" if table.is_replaced_by_day else "*"
+    yield f"CREATE VIEW {table.name} AS SELECT {shown} FROM internal.{table.name}"
+
+
+def _comments(kind: str, table: Table) -> Iterator[str]:
+    yield f"COMMENT ON {kind} {table.name} IS {literal(table.description)}"
+    for column in table.columns:
+        if column != SERIES_DAY_ID:
+            yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.comment)}'
+
+
+def _reference_table(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    yield f"CREATE TABLE {table.name} (" + ", ".join(f'"{column.name}" {column.type}' for column in table.columns) + ")"
+    if values := ", ".join(f"({', '.join(map(literal, row))})" for row in rows):
+        yield f"INSERT INTO {table.name} VALUES {values}"
+
+
+def define(connection: Connection, home: Home, manifest: Manifest, only: Iterable[str] | None = None) -> None:
+    """Create everything with its comments, or `only` some views and what they rest on."""
+    from spotlake.settings import load_settings  # here, so that opening a current catalog is quick
+    from spotlake.store.reference import reference_tables
+
+    needed = None if only is None else views.needed_by(only)
+
+    def is_needed(name: str) -> bool:
+        return needed is None or name in needed or f"internal.{name}" in needed
+
+    statements = ["CREATE SCHEMA internal", _folder_macro(home)]
+    for table in (table for table in TABLES.values() if is_needed(table.name)):
+        statements += [*_table_views(table, manifest.of(table.name)), *(() if needed else _comments("VIEW", table))]
+    for table, rows in reference_tables(load_settings(home).tso_shares):
+        if is_needed(table.name):
+            statements += [*_reference_table(table, rows), *(() if needed else _comments("TABLE", table))]
+    statements += [each.sql.rstrip().rstrip(";") for each in views.definitions().values() if is_needed(each.name)]
+    connection.execute("BEGIN;" + ";\n".join(statements))
+    if needed is None:
+        _describe_views(connection)
+        connection.execute(f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}")
+    connection.execute("COMMIT")
+
+
+def _describe_views(connection: Connection) -> None:
+    public = {name: each for name, each in views.definitions().items() if each.is_public}
+    statements = [
+        f"COMMENT ON {'MACRO TABLE' if 'AS TABLE' in each.sql else each.kind} {name} IS {literal(each.description)}"
+        for name, each in public.items()
+    ]
+    columns = connection.execute("SELECT table_name, column_name FROM duckdb_columns() WHERE schema_name = 'main'")
+    for view, column in columns.fetchall():
+        if view in public:
+            note = public[view].column_notes.get(column) or views.shared_notes().get(column)
+            statements.append(f'COMMENT ON COLUMN {view}."{column}" IS {literal(note)}')
+    connection.execute(";".join(statements))
+
+
+def _build(path: Path, home: Home, manifest: Manifest) -> None:
+    try:
+        with duckdb.connect(path, config={**_OFFLINE, "default_block_size": 16384}) as connection:
+            define(connection, home, manifest)
+            connection.execute("CHECKPOINT")
+    except duckdb.Error as error:
+        advice = "" if "No space" in str(error) else " If a table's file is missing or damaged, run `spotlake rebuild`."
+        raise SpotlakeError(
+            f"The catalog of {home.path} cannot be built: {str(error).splitlines()[0]}.{advice}"
+        ) from None
+    finally:
+        Path(f"{path}.wal").unlink(missing_ok=True)
+
+
+def replace(home: Home, manifest: Manifest) -> None:
+    with replacing(home.catalog) as aside:
+        _build(aside, home, manifest)
+        # An analyst's unsaved changes to the old file must not be replayed into the new one.
+        Path(f"{home.catalog}.wal").unlink(missing_ok=True)
+
+
+def _prepared(connection: Connection) -> Connection:
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return connection
+
+
+def connect(home: Home) -> Connection:
+    """A read-only connection to the latest commit, in UTC. It never waits for a load, and never holds one up."""
+    manifest = Manifest.read(home)
+    if not manifest.commit and any((home.raw / "receipts").glob("*/*.json")) and home.catalog.exists():
+        raise SpotlakeError(f"The tables of {home.path} are missing. Run `spotlake rebuild`.")
+    try:
+        connection = duckdb.connect(home.catalog, read_only=True, config=_OFFLINE)
+        if _stamp_of(connection) == stamp(home, manifest):
+            return _prepared(connection)
+        connection.close()
+    except duckdb.Error:
+        pass
+    # The catalog is missing, behind, or held by someone who opened it for writing: use one of our own.
+    with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
+        _build(Path(folder, "current.duckdb"), home, manifest)
+        spill = {"temp_directory": f"{folder}.tmp"}
+        return _prepared(duckdb.connect(Path(folder, "current.duckdb"), read_only=True, config=_OFFLINE | spill))
+
+
+def is_behind(home: Home, manifest: Manifest) -> bool:
+    """Looks at a copy, since someone may hold the catalog itself open for writing."""
+    with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
+        try:
+            copy = shutil.copy(home.catalog, folder)
+            with duckdb.connect(copy, read_only=True, config=_OFFLINE) as connection:
+                return _stamp_of(connection).split()[0] != manifest.commit
+        except (FileNotFoundError, duckdb.Error):
+            return True
+
+
+def _stamp_of(connection: Connection) -> str:
+    return str(connection.execute("SELECT internal.stamp()").fetchall()[0][0])
+
+
+def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection:
+    """Some views over a manifest that need not be committed."""
+    connection = _prepared(duckdb.connect(config=_OFFLINE))
+    try:
+        define(connection, home, manifest, only)
+    except duckdb.Error as error:
+        raise SpotlakeError(
+            f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
+        ) from None
+    return connection
+
+
+def fetch(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
+    cursor = connection.execute(sql, parameters)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
