@@ -12,8 +12,9 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 
 from spotlake.errors import UsageError
 from spotlake.home import Home
+from spotlake.market.sessions import session_rules
 
-SOURCE_NAMES = ("gme", "ote", "okte", "hupx", "opcom", "entsoe")
+SOURCE_NAMES = tuple(dict.fromkeys(rule.source for rule in session_rules()))
 
 
 def _address(url: str) -> str:
@@ -30,13 +31,10 @@ class SourceSettings(BaseModel):
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
     url: Address | None = None
-    requests_per_minute: int | None = Field(None, ge=1)
+    requests_per_minute: int | None = Field(default=None, ge=1)
     username: str | None = None
     password: SecretStr | None = None
     token: SecretStr | None = None
-    ftp_url: Address | None = None
-    ftp_username: str | None = None
-    ftp_password: SecretStr | None = None
 
 
 class Settings(BaseSettings):
@@ -122,5 +120,6 @@ def load_settings(home: Home) -> Settings:
             else fault["msg"].removeprefix("Value error, ")
         )
         raise UsageError(
-            f"The setting {'.'.join(place)} (in {home.settings_file}, or SPOTLAKE_{'_'.join(place).upper()}) is wrong: {reason}."
+            f"The setting {'.'.join(place)} (in {home.settings_file}, or SPOTLAKE_{'_'.join(place).upper()}) "
+            f"is wrong: {reason}."
         ) from None

@@ -1,18 +1,21 @@
 """Works out net delivery positions again for each participant and day whose MPEG sessions have changed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 
+from spotlake.home import Home
 from spotlake.market.clock import day_number
+from spotlake.market.periods import periods_text
 from spotlake.model.results import MPEG_SESSIONS, NET_DELIVERY_POSITIONS
 from spotlake.model.rows import Labels, Rows
 from spotlake.model.series_days import SeriesDays
 from spotlake.participant.positions import ClosedSession, accounts_from_text, net_delivery_positions
 from spotlake.quality.measures import measure
+from spotlake.store import catalog
 from spotlake.store.revisions import withdraw
 from spotlake.store.transaction import Transaction
 
@@ -62,3 +65,16 @@ def register(transaction: Transaction, changed: SeriesDays, publication_ids: Seq
                 publication_ids[publication],
             )
     return measure(NET_DELIVERY_POSITIONS, blocks) if blocks else None
+
+
+def unplaced(home: Home, participant_days: Collection[tuple[str, date]]) -> list[str]:
+    """A message for each of these days whose stored position does not fit its accounts."""
+    sql = """SELECT participant, delivery_day, list(period), max(abs(net_mw)) FROM net_delivery_positions
+        WHERE account IS NULL GROUP BY ALL ORDER BY ALL"""
+    with catalog.connect(home, ["net_delivery_positions"]) as connection:
+        return [
+            f"{participant} on {day}, {periods_text(hours)}: up to {mw:g} MW fit no account. "
+            "The position is stored whole, with that part under an empty account."
+            for participant, day, hours, mw in connection.execute(sql).fetchall()
+            if (participant, day) in participant_days
+        ]

@@ -41,8 +41,7 @@ def _member_weights(path: Path) -> list[int] | None:
     return (
         members
         and [each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(is_packed) else 1) for each in members]
-        or None
-    )
+    ) or None
 
 
 def _is_text(path: Path) -> bool:

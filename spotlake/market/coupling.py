@@ -9,6 +9,7 @@ from spotlake.market import facts
 from spotlake.market.clock import relative_instant
 
 COUPLED_ZONES = ("CZ", "SK", "HU", "RO")
+COUPLED_BORDERS = (("CZ", "SK"), ("HU", "SK"), ("HU", "RO"))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from spotlake.market import facts
 from spotlake.market.clock import hours_before, relative_instant
 
 DAY_AHEAD_SESSIONS = ("MGP", "DAM")
+COUPLED_QUARTER_HOURS: date = facts.load("sessions")["quarter_hours"]["DAM"]["first_day"]
 
 
 @dataclass(frozen=True)

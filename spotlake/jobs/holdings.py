@@ -1,0 +1,100 @@
+"""What the home holds for a span of delivery days, and so which of a feed's days are still wanted."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cache
+
+from spotlake.home import Home
+from spotlake.jobs.attempts import Attempt, Key, key_of, read_attempts
+from spotlake.jobs.deadlines import coupling_delays, delay_of
+from spotlake.market import clock
+from spotlake.market.sessions import publication_times
+from spotlake.market.zones import italian_zones, zones
+from spotlake.settings import Settings
+from spotlake.sources.source import Feed
+from spotlake.store import catalog
+
+SETTLED_AFTER = timedelta(days=14)
+"""A side result that a source still lacks this long after it was due is not asked for again."""
+
+_HELD = """
+    SELECT source, session, delivery_day, table_name, coalesce(variant, ''), currency, status = 'final',
+        coalesce(list(DISTINCT zone) FILTER (zone IS NOT NULL), [])
+    FROM series_days WHERE delivery_day BETWEEN ? AND ? GROUP BY ALL"""
+_REJECTED = """
+    SELECT checks.source, session, delivery_day, table_name,
+        arg_max(checks.file_name || ': ' || checks.message, sequence)
+    FROM checks JOIN publications USING (publication_id)
+    WHERE severity = 'error' AND delivery_day BETWEEN ? AND ? GROUP BY ALL"""
+
+SessionDay = tuple[str, str, date]
+
+
+@dataclass(frozen=True)
+class Held:
+    table: str
+    variant: str
+    currency: str | None
+    is_final: bool
+    zones: list[str]
+
+    def is_of(self, feed: Feed) -> bool:
+        if self.table != feed.table or not self.variant.startswith(feed.variant):
+            return False
+        if feed.zone:
+            return feed.zone in self.zones
+        return not self.zones or any(zone not in zones() or not zones()[zone].is_index for zone in self.zones)
+
+
+class Holdings:
+    def __init__(self, home: Home, settings: Settings, first: date, last: date) -> None:
+        self.now = clock.now()
+        self.held: dict[SessionDay, list[Held]] = defaultdict(list)
+        self.rejected: dict[SessionDay, dict[str | None, str]] = defaultdict(dict)
+        self._not_traded = {(source.lower(), session.upper(), day) for source, session, day in settings.not_traded}
+        self._attempts = cache(lambda source: read_attempts(home, source))
+        with catalog.connect(home, ["series_days", "checks", "publications", "coupling_days"]) as connection:
+            for source, session, day, *held in connection.execute(_HELD, [first, last]).fetchall():
+                self.held[source, session, day].append(Held(*held))
+            for source, session, day, table, message in connection.execute(_REJECTED, [first, last]).fetchall():
+                self.rejected[source, session, day][table] = message
+            self._delays = coupling_delays(connection, first, last)
+
+    def times(self, source: str, session: str, day: date) -> tuple[datetime, datetime] | None:
+        """When to start looking and when results are due; None if the session was not traded."""
+        times = None if (source, session, day) in self._not_traded else publication_times(source, session, day)
+        return times and (times[0], times[1] + delay_of(self._delays, session, day))
+
+    def attempts(self, source: str) -> dict[Key, Attempt]:
+        return self._attempts(source)
+
+    def of_feed(self, source: str, feed: Feed, day: date) -> list[Held]:
+        """In whatever currency."""
+        return [held for held in self.held.get((source, feed.session, day), ()) if held.is_of(feed)]
+
+    def absent_zones(self, source: str, feed: Feed, day: date) -> list[str]:
+        """The Italian zones that exist on the day, but that its stored MGP prices lack."""
+        if (feed.session, feed.table, feed.zone) != ("MGP", "prices", None):
+            return []
+        present = {zone for held in self.of_feed(source, feed, day) for zone in held.zones}
+        return [zone.zone for zone in italian_zones() if zone.holds_on(day) and zone.zone not in present]
+
+    def has(self, source: str, feed: Feed, day: date) -> bool:
+        held = self.of_feed(source, feed, day)
+        is_there = any(each.is_final and feed.currency in (None, each.currency) for each in held)
+        return is_there and not self.absent_zones(source, feed, day)
+
+    def is_published(self, source: str, feed: Feed, day: date) -> bool:
+        """Whether the feed should have the day by now, or may."""
+        times = self.times(source, feed.session, day) if feed.first_day <= day <= feed.last_day else None
+        return times is not None and self.now >= times[0] + feed.delay_days * clock.DAY
+
+    def is_wanted(self, source: str, feed: Feed, day: date) -> bool:
+        if self.has(source, feed, day):
+            return False
+        attempt, times = self.attempts(source).get(key_of(feed, day)), self.times(source, feed.session, day)
+        if attempt is None or attempt.failure or times is None:
+            return True
+        is_needed = feed.is_main and not any(held.is_final for held in self.of_feed(source, feed, day))
+        return is_needed or attempt.time < times[1] + feed.delay_days * clock.DAY + SETTLED_AFTER

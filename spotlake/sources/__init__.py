@@ -1,0 +1,1 @@
+"""Getting bytes from the publishers: a module per source, listed in `registry`."""

@@ -1,0 +1,87 @@
+"""GME: its API, or its FTPS archive where SPOTLAKE_GME_URL starts with ftps:// or ftp://. Never its website."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from spotlake.home import Home
+from spotlake.market.clock import DAY, each_day
+from spotlake.market.sessions import COUPLED_QUARTER_HOURS, result_sessions
+from spotlake.settings import Settings
+from spotlake.sources.gme_api import PATH, GmeApi
+from spotlake.sources.gme_ftp import GmeArchive, archive_kinds
+from spotlake.sources.source import Feed, Reply, Source
+
+_MONTH = 31
+_OFFERS_DELAY_DAYS = {"MB": 62}
+_USUAL_OFFERS_DELAY_DAYS = 8
+_MPEG_TRADED_WITHIN = 6 * DAY
+_LATER_MARKETS = {
+    "MSD": [
+        Feed("MSD", "ME_MSDExAnteResults", "dispatch_results", _MONTH, is_main=True, variant="ex_ante"),
+        Feed("MSD", "ME_MSDExPostResults", "dispatch_results", _MONTH, variant="ex_post", delay_days=2),
+    ],
+    "MB": [Feed("MB", "ME_MBResults", "dispatch_results", _MONTH, is_main=True)],
+    "XBID": [Feed("XBID", "ME_XBIDResults", "continuous_results", _MONTH, is_main=True, variant="total")],
+    "MPEG": [Feed("MPEG", "ME_MPEGResults", "daily_products", _MONTH, is_main=True)],
+}
+
+
+def _auction_feeds(session: str) -> Iterator[Feed]:
+    prices = Feed(session, "ME_ZonalPrices", "prices", _MONTH, is_main=True)
+    if session == "MGP":
+        # Quarter-hours asked for from before their first day give nothing at all.
+        yield dataclasses.replace(prices, last_day=COUPLED_QUARTER_HOURS - DAY)
+        yield dataclasses.replace(prices, first_day=COUPLED_QUARTER_HOURS)
+        yield Feed(session, "ME_Demand", "demand", _MONTH, variant="actual")
+        yield Feed(session, "ME_ForecastDemand", "demand", _MONTH, variant="forecast")
+    else:
+        yield prices
+    yield Feed(session, "ME_ZonalVolumes", "volumes", _MONTH)
+    yield Feed(session, "ME_TransmissionLimits", "capacities", _MONTH)
+    if session == "MGP" or session.startswith("MI-A"):
+        yield Feed(session, "ME_Transits", "flows", _MONTH)
+    if not session.startswith("MI-A"):
+        yield Feed(session, "ME_ConventionalPrices", "conventional_prices", _MONTH)
+
+
+class Gme(Source):
+    name = "gme"
+    default_url = "https://api.mercatoelettrico.org"
+    requests_per_minute = 60
+    account = ("username", "password")
+
+    def __init__(self, home: Home, settings: Settings) -> None:
+        super().__init__(home, settings)
+        self._archive = GmeArchive(self) if self.address.scheme.startswith("ftp") else None
+        self._api = GmeApi(self)
+
+    def feeds(self) -> Sequence[Feed]:
+        feeds: list[Feed] = []
+        for session in result_sessions(self.name):
+            feeds += _LATER_MARKETS.get(session) or _auction_feeds(session)
+            if self.settings.offers and session != "MPEG":
+                delay = _OFFERS_DELAY_DAYS.get(session, _USUAL_OFFERS_DELAY_DAYS)
+                feeds.append(Feed(session, "Offers_PublicDomain", "offers", 1, delay_days=delay))
+        return [feed for feed in feeds if not self._archive or archive_kinds(feed)]
+
+    def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
+        is_by_trading_day = feed.session == "MPEG"
+        if is_by_trading_day:
+            first, last = first - _MPEG_TRADED_WITHIN, last - DAY
+        for reply in self._replies(feed, first, last):
+            yield dataclasses.replace(reply, is_for_delivery_days=not is_by_trading_day)
+
+    def _replies(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
+        if self._archive is None:
+            yield self.reply(
+                feed, first, last, "json", f"{PATH}/RequestData", self._api.request_data(feed, first, last)
+            )
+            return
+        for day in each_day(first, last):
+            for path, content in self._archive.files(feed, day):
+                yield Reply(path.rpartition("/")[2], self.base_url + path, content, {"session": feed.session})
+
+    def close(self) -> None:
+        if self._archive:
+            self._archive.close()

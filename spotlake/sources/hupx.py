@@ -1,0 +1,52 @@
+"""HUPX Labs. Without a login it serves only about the last two months."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import date
+from urllib.parse import urljoin, urlsplit
+
+from spotlake import limits
+from spotlake.market.clock import DAY
+from spotlake.market.sessions import COUPLED_QUARTER_HOURS
+from spotlake.sources.http import request
+from spotlake.sources.source import Feed, Reply, Source, SourceFailure
+
+_DATA_SET = "dam_aggregated_trading_data"
+_MOST_PAGES = 2000
+
+
+class Hupx(Source):
+    name = "hupx"
+    default_url = "https://labs.hupx.hu"
+    requests_per_minute = 120
+
+    def feeds(self) -> Sequence[Feed]:
+        return [
+            Feed("DAM", _DATA_SET, "prices", 366, is_main=True, last_day=COUPLED_QUARTER_HOURS - DAY, zone="HU"),
+            Feed("DAM", f"{_DATA_SET}_15min", "prices", 366, is_main=True, first_day=COUPLED_QUARTER_HOURS, zone="HU"),
+        ]
+
+    def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
+        """A page may end in the middle of a day, so the pages are kept together, as a JSON list."""
+        path = f"/data/v1/{feed.name}"
+        following: str | None = f"{path}?filter=DeliveryDay__gte__{first},DeliveryDay__lte__{last},Region__in__HU"
+        pages: dict[str, bytes] = {}
+        while following:
+            if following in pages or len(pages) >= _MOST_PAGES or sum(map(len, pages.values())) > limits.REPLY_BYTES:
+                raise SourceFailure("its pages do not come to an end")
+            pages[following] = content = request(self, "GET", following).content
+            following = _next_page(following, content)
+        content = b"[" + b",".join(pages.values()) + b"]" if len(pages) > 1 else content
+        yield self.reply(feed, first, last, "json", path, content)
+
+
+def _next_page(current: str, content: bytes) -> str | None:
+    """Only path and query are taken from the reply, so the next request goes to the configured server too."""
+    try:
+        link = json.loads(content).get("nextPage")
+    except (ValueError, AttributeError):
+        return None
+    if not link:
+        return None
+    parts = urlsplit(urljoin(current, str(link)))
+    return f"/{parts.path.lstrip('/')}?{parts.query}"
