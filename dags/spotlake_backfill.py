@@ -1,0 +1,39 @@
+"""The backfill DAG: a form, and a task for each source and year in which anything is missing."""
+
+from airflow.sdk import DAG, Param, get_current_context, task
+
+from spotlake.market.sessions import calendar_sessions
+from spotlake.orchestration.assets import announce_changes
+from spotlake.orchestration.tasks import RETRIES, plan_backfill, run_backfill
+
+SOURCES = sorted({source for source, _ in calendar_sessions()})
+
+with DAG(
+    dag_id="backfill",
+    description="Downloads and loads what is missing between two delivery days",
+    schedule=None,
+    default_args=RETRIES,
+    params={
+        "from_day": Param(None, type=["null", "string"], format="date", title="First delivery day"),
+        "to_day": Param(None, type=["null", "string"], format="date", title="Last delivery day"),
+        "sources": Param(
+            [], type=["null", "array"], examples=SOURCES, title="Sources", description="Empty: all set up."
+        ),
+        "sessions": Param(
+            [], type=["null", "array"], title="Sessions", description="One a line, such as MGP. Empty: all."
+        ),
+        "refresh": Param(False, type="boolean", title="Ask again for days that are loaded"),
+        "offers": Param(False, type="boolean", title="Also GME's public offers"),
+    },
+    tags={"spotlake"},
+) as dag:
+
+    @task
+    def plan() -> list[dict[str, str]]:
+        return plan_backfill(get_current_context())
+
+    @task(map_index_template="{{ window_label }}", max_active_tis_per_dagrun=6)
+    def download(window: dict[str, str]) -> None:
+        run_backfill(get_current_context(), window)
+
+    announce_changes(download.expand(window=plan()))

@@ -1,0 +1,94 @@
+"""A timetable that fires once for each delivery day, when its session publishes.
+
+A run's logical date is that time of publication, not the delivery day: Airflow would hold back a run whose logical
+date lies in the future, as a day-ahead run's would.
+"""
+
+from datetime import UTC, date, datetime, time
+from typing import Any, ClassVar
+
+import pendulum
+from airflow.plugins_manager import AirflowPlugin
+from airflow.timetables.base import DagRunInfo, DataInterval, TimeRestriction, Timetable
+
+from spotlake.market import clock
+from spotlake.market.sessions import rule_on, rules_of
+
+
+def _named_day(moment: datetime) -> date:
+    """The date that a person meant: Airflow makes a bare date midnight, in UTC or in their time zone."""
+    day = clock.market_day(moment)
+    return day if moment == clock.instant(day) else moment.astimezone(UTC).date()
+
+
+class SessionTimetable(Timetable):
+    def __init__(self, source: str, session: str) -> None:
+        self.source, self.session = source, session
+        latest = rules_of(source, session)[-1]
+        self._summary = f"{latest.results_from} CET" if latest.last_day == date.max else f"ended {latest.last_day}"
+        self.description = f"When {session} publishes: {self._summary}"
+
+    @property
+    def summary(self) -> str:
+        return self._summary
+
+    def serialize(self) -> dict[str, Any]:
+        return {"source": self.source, "session": self.session}
+
+    @classmethod
+    def deserialize(cls, data: dict[str, Any]) -> "SessionTimetable":
+        return cls(data["source"], data["session"])
+
+    def _publication(self, day: date) -> datetime | None:
+        rule = rule_on(self.source, self.session, day)
+        return clock.relative_instant(day, rule.results_from) if rule else None
+
+    def _last_published(self, moment: datetime) -> date | None:
+        """The latest delivery day that has been published by then, if the session was running."""
+        days = (clock.market_day(moment) + ahead * clock.DAY for ahead in range(1, -3, -1))
+        return next((day for day in days if (at := self._publication(day)) and at <= moment), None)
+
+    def delivery_day(self, logical_date: datetime | None, run_after: datetime) -> date:
+        """For any kind of run. A bare date is the delivery day itself; any other time means the latest results."""
+        moment = logical_date or run_after
+        is_midnight = moment.astimezone(UTC).time() == time() or moment == clock.instant(clock.market_day(moment))
+        if logical_date and is_midnight:
+            return _named_day(logical_date)
+        return self._last_published(moment) or clock.market_day(moment)
+
+    def infer_manual_data_interval(self, *, run_after: pendulum.DateTime) -> DataInterval:
+        return DataInterval.exact(run_after)
+
+    def next_dagrun_info(
+        self, *, last_automated_data_interval: DataInterval | None, restriction: TimeRestriction
+    ) -> DagRunInfo | None:
+        """The bounds of a backfill name delivery days, both included."""
+        first = _named_day(restriction.earliest) if restriction.earliest else date.min
+        if last_automated_data_interval:
+            last = last_automated_data_interval.start
+            first = max(first, self.delivery_day(last, last) + clock.DAY)
+        if not restriction.catchup:
+            now = clock.now()
+            first = max(first, self._last_published(now) or clock.market_day(now))
+        eras = rules_of(self.source, self.session)
+        day = min((max(first, era.first_day) for era in eras if era.last_day >= first), default=None)
+        if day is None or (restriction.latest and day > _named_day(restriction.latest)):
+            return None
+        published = self._publication(day)
+        assert published is not None
+        return DagRunInfo.exact(pendulum.instance(published).in_timezone("UTC"))
+
+    def generate_run_id(
+        self, *, run_type: Any, run_after: pendulum.DateTime, data_interval: DataInterval | None, **extra: Any
+    ) -> str:
+        run_id = super().generate_run_id(run_type=run_type, run_after=run_after, data_interval=data_interval, **extra)
+        if data_interval and run_type in ("scheduled", "backfill"):
+            return f"{run_id}__delivery_{self.delivery_day(data_interval.start, run_after)}"
+        return run_id
+
+
+class SpotlakePlugin(AirflowPlugin):
+    """Found through the package's entry point, so there is nothing to copy into plugins/."""
+
+    name = "spotlake"
+    timetables: ClassVar[list[type[Timetable]]] = [SessionTimetable]  # type: ignore[misc]
