@@ -18,9 +18,12 @@ WITH banded AS (
 SELECT
     zone,
     month,
-    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F1') / sum(resolution_minutes) FILTER (band = 'F1') AS f1_eur_mwh,
-    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F2') / sum(resolution_minutes) FILTER (band = 'F2') AS f2_eur_mwh,
-    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F3') / sum(resolution_minutes) FILTER (band = 'F3') AS f3_eur_mwh,
+    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F1')
+        / sum(resolution_minutes) FILTER (band = 'F1') AS f1_eur_mwh,
+    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F2')
+        / sum(resolution_minutes) FILTER (band = 'F2') AS f2_eur_mwh,
+    sum(price_eur_mwh * resolution_minutes) FILTER (band = 'F3')
+        / sum(resolution_minutes) FILTER (band = 'F3') AS f3_eur_mwh,
     0.46 * f2_eur_mwh + 0.54 * f3_eur_mwh AS f23_eur_mwh,
     sum(price_eur_mwh * resolution_minutes) / sum(resolution_minutes) AS base_eur_mwh,
     sum(resolution_minutes)

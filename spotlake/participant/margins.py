@@ -146,6 +146,11 @@ class Step:
     refusal: str | None
     closed: list[ClosedSession]
 
+    @property
+    def complaint(self) -> str:
+        what = f"{self.event.action} {self.event.order}".strip()
+        return f"{self.event.place}: {what} refused: {self.refusal}."
+
 
 def _apply(book: MarginBook, event: Event) -> list[ClosedSession]:
     match event.action, event.delivery_day:

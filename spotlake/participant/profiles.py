@@ -56,7 +56,7 @@ def implied_source_day(day: date, last_period: int, minutes: int) -> date:
 
 
 def carry_over(periods: Sequence[int], plan: Reprofiling) -> list[tuple[int, int]]:
-    """Each output row as (input row, target period). A unit's rows stay together: a new unit starts where periods restart."""
+    """Each output row as (input row, target period). Units stay together: a new one starts where periods restart."""
     targets: dict[int, list[int]] = {}
     for target, source in plan.origin.items():
         targets.setdefault(source, []).append(target)

@@ -120,7 +120,7 @@ def _price_measures(grouped: Grouped, series: list[Series], number: Integers) ->
 
 
 def _absent_zones(grouped: Grouped, series: list[Series], number: Integers) -> Any:
-    """The physical zones that a day of GME's MGP prices leaves out, on its first series. One zone alone is an export."""
+    """The physical zones that a day of GME's MGP prices leaves out, on its first series. One zone is an export."""
     physical, days = italian_zones(), grouped.first("delivery_day")
     bits = {zone.zone: 1 << at for at, zone in enumerate(physical)}
     is_meant = [each["source"] == "gme" and each["session"] in DAY_AHEAD_SESSIONS for each in series]

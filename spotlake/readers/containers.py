@@ -61,7 +61,7 @@ def check_zip(members: list[zipfile.ZipInfo], packed: int) -> None:
 def _check_ratio(unpacked: int, packed: int) -> None:
     if unpacked > max(limits.RATIO_FREE_BYTES, limits.PACKING_RATIO * packed):
         raise Unreadable(
-            f"it unpacks to {limits.megabytes(unpacked)} or more, past the limit of {limits.PACKING_RATIO} times its size."
+            f"it unpacks to {limits.megabytes(unpacked)} or more; the limit is {limits.PACKING_RATIO} times its size."
         )
 
 
@@ -96,7 +96,7 @@ class Unpacker:
             yield Member(document.name, sha256, document)
             return
         for name, opener in inner[slice(*part)] if part else inner:
-            with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=self._scratch) as copy:
+            with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=str(self._scratch)) as copy:
                 try:
                     digest = self._extract(opener, copy)
                 except Refusal as refusal:

@@ -84,15 +84,21 @@ def _read_labs(records: Records) -> Iterator[Rows]:
     yield Rows(VOLUMES, traded_mwh=power * minutes / 60, **common)
 
 
+def _labs_records(document: Document) -> list[Any] | None:
+    """The records of one page, or of a list of pages: a page may end in the middle of a day."""
+    pages = document.json if isinstance(document.json, list) else [document.json]
+    if pages and all(isinstance(page, dict) and isinstance(page.get("data"), list) for page in pages):
+        return [record for page in pages for record in page["data"]]
+    return document.json if first_object(document.json) else None
+
+
 def _is_labs_json(document: Document) -> bool:
-    records = document.json.get("data") if isinstance(document.json, dict) else document.json
-    return (records == [] and isinstance(document.json, dict)) or not first_object(records).isdisjoint(
-        ("productqh", "producth")
-    )
+    records = _labs_records(document)
+    return records == [] or not first_object(records).isdisjoint(("productqh", "producth"))
 
 
 def _read_labs_json(document: Document) -> Iterator[Rows]:
-    return _read_labs(from_json(document, document.json["data"] if isinstance(document.json, dict) else document.json))
+    return _read_labs(from_json(document, _labs_records(document) or []))
 
 
 def _is_labs_header(names: list[str]) -> bool:

@@ -67,7 +67,7 @@ def _read(document: Document) -> Iterator[Rows]:
     steps = list(replay(read_events(document)))
     for step in steps:
         if step.refusal:
-            document.warn("refused_event", f"{step.event.place}: {step.event.action} refused: {step.refusal}.")
+            document.warn("refused_event", step.complaint)
     for participant in unclosed(steps):
         document.warn("open_session", f"{participant}'s last session has no close, so its trades are not registered.")
     sessions = [session for step in steps for session in step.closed]

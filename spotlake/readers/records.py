@@ -74,8 +74,10 @@ class Records:
             raise Unreadable(f"it has two columns named {quoted(self.titles[name])}. Remove one.")
         return self._columns[self.require(name, name)]
 
-    def fault(self, row: int, name: str, cause: str) -> None:
-        self.faults.append((int(row), f"{' '.join(self.titles[name].split())} {quoted(self.cells(name)[row])} {cause}"))
+    def fault(self, row: int | np.integer[Any], name: str, cause: str) -> None:
+        self.faults.append(
+            (int(row), f"{' '.join(self.titles[name].split())} {quoted(self.cells(name)[int(row)])} {cause}")
+        )
 
     def numbers(self, name: str) -> Floats:
         cells = self.cells(name)

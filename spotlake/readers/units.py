@@ -6,7 +6,7 @@ import numpy as np
 
 from spotlake.market.clock import day_number
 from spotlake.market.periods import Integers
-from spotlake.market.sessions import first_quarter_hour_day
+from spotlake.market.sessions import COUPLED_QUARTER_HOURS
 from spotlake.model.rows import Flags, Labels
 from spotlake.readers.records import Records
 from spotlake.readers.refusals import Unreadable
@@ -46,9 +46,7 @@ def stated_minutes(records: Records, name: str) -> Integers:
 
 def traded_minutes(days: Integers) -> Integers:
     """The coupled auction's resolution on each day."""
-    first = first_quarter_hour_day("DAM")
-    assert first is not None
-    return np.where(days >= day_number(first), 15, 60)
+    return np.where(days >= day_number(COUPLED_QUARTER_HOURS), 15, 60)
 
 
 def provisional_rows(records: Records, name: str | None) -> Flags | bool:

@@ -1,11 +1,12 @@
-"""The raw archive: each file's bytes under their hash, and receipts that say what came when. It alone gives all else."""
+"""The raw archive: each file's bytes under their hash, and receipts that say what came when. All else follows."""
 
 import dataclasses
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from spotlake.errors import SpotlakeError
 from spotlake.files import flush, read_json, replacing, write_json
@@ -40,9 +41,9 @@ class Archive:
     def path(self, sha256: str) -> Path:
         return self.files / sha256[:2] / sha256
 
-    def keep(self, stream: IO[bytes]) -> str:
+    def keep(self, stream: BufferedIOBase) -> str:
         """Store the bytes, or mend a damaged copy of them, and give their hash."""
-        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
         target = self.path(sha256)
         if self.is_intact(sha256):
             target.touch()  # so that upkeep does not take it for a leftover before its receipt is written
@@ -84,6 +85,7 @@ class Archive:
             if entries is None:
                 raise SpotlakeError(f"The receipt {self.receipt_path(number)} is missing. {_RESTORE}")
             for entry in entries:
-                yield Delivery(
-                    **{key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()}
-                )  # type: ignore[arg-type]
+                fields: dict[str, Any] = {
+                    key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()
+                }
+                yield Delivery(**fields)

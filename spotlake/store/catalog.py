@@ -34,7 +34,7 @@ def stamp(home: Home, manifest: Manifest) -> str:
 
 
 def _folder_macro(home: Home) -> str:
-    """DuckDB has no relative paths, but names its temporary folder after the open file. So a moved home finds itself."""
+    """DuckDB has no relative paths, but names its temporary folder after the open file. A moved home uses that."""
     own = literal(f"{home.catalog.name}.tmp")
     folder = f"""CASE WHEN parse_filename(current_setting('temp_directory')) = {own}
         THEN left(current_setting('temp_directory'), -length({own})) ELSE {literal(f"{home.path}/")} END"""
@@ -130,8 +130,11 @@ def _prepared(connection: Connection) -> Connection:
     return connection
 
 
-def connect(home: Home) -> Connection:
-    """A read-only connection to the latest commit, in UTC. It never waits for a load, and never holds one up."""
+def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
+    """A read-only connection to the latest commit, in UTC. It never waits for a load, and never holds one up.
+
+    Naming the `only` views that will be used makes it quicker where the catalog is not at hand.
+    """
     manifest = Manifest.read(home)
     if not manifest.commit and any((home.raw / "receipts").glob("*/*.json")) and home.catalog.exists():
         raise SpotlakeError(f"The tables of {home.path} are missing. Run `spotlake rebuild`.")
@@ -143,6 +146,8 @@ def connect(home: Home) -> Connection:
     except duckdb.Error:
         pass
     # The catalog is missing, behind, or held by someone who opened it for writing: use one of our own.
+    if only is not None:
+        return in_memory(home, manifest, only)
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         _build(Path(folder, "current.duckdb"), home, manifest)
         spill = {"temp_directory": f"{folder}.tmp"}

@@ -118,7 +118,7 @@ def _coupling_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
         (
             (notice, each.scenario, gravity, int(each.delay.total_seconds()) // 60, each.is_decoupled)
             for gravity, each in enumerate(scenarios)
-            for notice in each.notices or [None]
+            for notice in (*each.notices,) or (None,)
         ),
     )
     step_columns = (

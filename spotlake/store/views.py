@@ -34,7 +34,7 @@ def _parse(text: str) -> Definition:
     creates = _CREATES.search(text)
     assert creates, "a file in sql/ creates one view, macro or table"
     lines = [line.removeprefix("--").strip() for line in text[: creates.start()].splitlines()]
-    notes = dict(match.groups() for line in lines if (match := _COLUMN_NOTE.fullmatch(line)))
+    notes = {match[1]: match[2] for line in lines if (match := _COLUMN_NOTE.fullmatch(line))}
     description = " ".join(line for line in lines if line and not _COLUMN_NOTE.fullmatch(line))
     return Definition(creates[2], creates[1], description, notes, text[creates.start() :])
 

@@ -89,9 +89,9 @@ def _read(document: Document) -> Iterator[Rows]:
 def _timing(records: Records) -> Timing:
     if records.find("prodotto") and not records.find("period", "intervalno"):
         products = records.codes("prodotto", _CONTINUOUS_PRODUCT.match, "a product like 20260917-H02-QH05-NORD")
-        period = Labels(products.codes, [match and int(match[2] or match[1]) for match in products.names])
+        numbers = Labels(products.codes, [match and int(match[2] or match[1]) for match in products.names])
         minutes = Labels(products.codes, [15 if match and match[2] else 60 for match in products.names])
-        return Timing(records.days("bidofferdatedt"), spread(period, 0), spread(minutes, 60))
+        return Timing(records.days("bidofferdatedt"), spread(numbers, 0), spread(minutes, 60))
     if not records.find("period", "intervalno"):
         raise OtherKind("These public offers are for products without periods, which spotlake does not keep.")
     time = read_timing(records)

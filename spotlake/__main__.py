@@ -1,0 +1,5 @@
+"""python -m spotlake."""
+
+from spotlake.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Answers for analysts, from the catalog: queries, exports and descriptions."""

@@ -1,0 +1,134 @@
+"""Commands for a participant's own books."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spotlake.bundle import bundled
+from spotlake.cli.options import Format, FormatOption, HomeOption, day_option, examples, minutes_option
+from spotlake.cli.printing import print_rows, say
+from spotlake.home import Home
+
+commands = typer.Typer()
+FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLSX file.")]
+TargetDay = Annotated[date, day_option("--day", "The delivery day.")]
+
+
+def _example(name: str) -> object:
+    def show(wanted: bool) -> None:
+        if wanted:
+            print((bundled("examples") / name).read_text(encoding="utf-8"), end="")
+            raise typer.Exit
+
+    return typer.Option("--example", callback=show, is_eager=True, help="Print an example file and stop.")
+
+
+@commands.command(
+    "standing-offers",
+    epilog=examples("standing-offers --example > offers.csv", "standing-offers offers.csv --day 2026-02-11 --seed 7"),
+)
+def standing_offers(
+    file: FileArgument,
+    day: TargetDay,
+    seed: Annotated[
+        int | None, typer.Option(help="Play one draw, the same all week, instead of giving a range.")
+    ] = None,
+    example: Annotated[bool, _example("standing-offers.csv")] = False,
+    format: FormatOption = Format.TABLE,
+    home: HomeOption = None,
+) -> None:
+    """Say which predefined offers apply on a day, and their priority (GME rule 07).
+
+    \b
+    Columns of FILE:
+      offer         a name
+      kind          predefined or session
+      point         the offer point
+      side          buy or sell
+      period        from 1
+      price, mw     EUR/MWh and MW; mw may be left out
+      submitted_at  like 2026-02-03T09:00+01:00; without an offset, market time
+    """
+    from spotlake.jobs.desk import rank_offers
+
+    answer = rank_offers(file, day, seed)
+    print_rows(answer.columns, answer.rows, format)
+    say(*answer.notes)
+
+
+@commands.command(
+    epilog=examples(
+        "reprofile --example > profile.csv",
+        "reprofile profile.csv --day 2026-10-25 --format csv",
+        "reprofile long-day.csv --from-day 2026-10-25 --day 2026-10-26",
+    )
+)
+def reprofile(
+    file: FileArgument,
+    day: TargetDay,
+    from_day: Annotated[
+        date | None,
+        day_option(
+            "--from-day",
+            "The day that FILE was written for. Default: the day before if FILE is as long, else any 24 hours.",
+        ),
+    ] = None,
+    minutes: Annotated[
+        int | None, minutes_option("The length of a period. Default: the longest that fits FILE.")
+    ] = None,
+    example: Annotated[bool, _example("profile.csv")] = False,
+    format: FormatOption = Format.TABLE,
+    home: HomeOption = None,
+) -> None:
+    """Carry margins or offers over to another day so that each value keeps its clock time (GME rule 01).
+
+    \b
+    Columns of FILE:
+      period      from 1; it may repeat, for several units
+      any others  carried along; a column day or delivery_day gets the new day
+    """
+    from spotlake.jobs import desk
+
+    answer = desk.reprofile(file, day, from_day, minutes)
+    print_rows(answer.columns, answer.rows, format)
+    say(*answer.notes)
+
+
+@commands.command(epilog=examples("mpeg --example > events.csv", "mpeg events.csv"))
+def mpeg(
+    file: FileArgument,
+    example: Annotated[bool, _example("mpeg-events.csv")] = False,
+    format: FormatOption = Format.TABLE,
+    home: HomeOption = None,
+) -> None:
+    """Replay MPEG events, print the margins left after each, and store net_delivery_positions (GME rule 19).
+
+    \b
+    Columns of FILE:
+      time          like 2026-02-10T09:00+01:00; without an offset, market time
+      participant   a name
+      action        account, book, submit, match, revoke or close
+      delivery_day  for account, book and submit
+      profile       base or peak; for book and submit
+      side          buy or sell; for account, book and submit
+      mw            the account's limit, the margin booked, or the quantity
+      order         for submit, match and revoke
+      account       for account; accounts are filled in the order listed
+    """
+    from spotlake.jobs.desk import replay_margins
+    from spotlake.jobs.ingest import ingest
+    from spotlake.jobs.positions import unplaced
+
+    answer, own = replay_margins(file), Home(home)
+    report = ingest(own, [file])
+    print_rows(answer.columns, answer.rows, format)
+    problems = [*report.problems(), *unplaced(own, {(row[1], row[5]) for row in answer.rows})]
+    say(*answer.notes, *problems)
+    say(
+        f"Stored in {', '.join(report.tables_changed)}."
+        if report.tables_changed
+        else "The stored positions did not change."
+    )
+    raise typer.Exit(not answer.ok or bool(problems))

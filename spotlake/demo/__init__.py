@@ -1,0 +1,1 @@
+"""The demo, and the invented publications that it loads."""

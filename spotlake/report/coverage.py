@@ -1,0 +1,66 @@
+"""What is loaded and what is missing, laid out as calendars."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+
+from spotlake.home import Home
+from spotlake.jobs.holdings import Holdings
+from spotlake.jobs.status import ALARMING, DayStatus, day_status, fed_sessions
+from spotlake.market.clock import each_day, span_text
+from spotlake.market.sessions import result_sessions
+from spotlake.settings import load_settings
+from spotlake.sources.registry import all_sources
+
+_MOST_DAYS_BY_MONTH = 550
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Days in a row with one state."""
+
+    offset: int
+    length: int
+    state: str
+    title: str
+
+
+@dataclass(frozen=True)
+class Calendar:
+    name: str
+    counts: dict[str, int]
+    has_alarm: bool
+    width: int
+    """31 where a line is a month, 366 where it is a year."""
+    lines: list[tuple[str, list[Stretch]]]
+
+
+def calendars(home: Home, first: date, last: date) -> list[Calendar]:
+    """One for each session of which the home has anything."""
+    settings = load_settings(home)
+    holdings, fed, found = Holdings(home, settings, first, last), fed_sessions(home), []
+    for name, source in all_sources(home, settings).items():
+        for session in (session for session in result_sessions(name) if (name, session) in fed):
+            feeds = [feed for feed in source.feeds() if feed.session == session]
+            days = [day_status(holdings, source, feeds, session, day) for day in each_day(first, last)]
+            if any(day.state != "not_traded" for day in days):
+                found.append(_calendar(f"{name.upper()} {session}", days))
+    return found
+
+
+def _calendar(name: str, days: list[DayStatus]) -> Calendar:
+    by_month, lines = len(days) <= _MOST_DAYS_BY_MONTH, []
+    for label, line in groupby(days, lambda day: day.delivery_day.isoformat()[: 7 if by_month else 4]):
+        stretches = []
+        for state, run in groupby(line, lambda day: day.state):
+            own = list(run)
+            start = own[0].delivery_day
+            title = f"{span_text(start, own[-1].delivery_day)}: {state}" + f" ({own[0].reason})" * bool(own[0].reason)
+            stretches.append(
+                Stretch((start.day if by_month else start.timetuple().tm_yday) - 1, len(own), state, title)
+            )
+        if any(stretch.state != "not_traded" for stretch in stretches):
+            lines.append((label, stretches))
+    counts = Counter(day.state for day in days if day.state != "not_traded")
+    return Calendar(name, dict(counts), not counts.keys().isdisjoint(ALARMING), 31 if by_month else 366, lines)
