@@ -1,0 +1,1 @@
+"""spotlake against what an analyst would write with pandas. `make benchmark` runs it."""
