@@ -35,7 +35,7 @@ def columns(home: Home) -> list[ColumnEntry]:
     entries = []
     for name, about, column, data_type, comment in rows:
         kind = "view" if name in views.definitions() else "table" if name in TABLES else "reference"
-        described = re.fullmatch(r"(.*?)(?: \[([^]]+)\])?", comment or "")
+        described = re.fullmatch(r"(.*?)(?: \[([^]]+)\])?", comment or views.shared_notes().get(column, ""))
         assert described
         entries.append(
             ColumnEntry(

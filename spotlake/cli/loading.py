@@ -61,12 +61,14 @@ def ingest(
 ) -> None:
     """Load files, folders and zips. Each file is recognised by its content."""
     from spotlake.jobs import ingest as job
-    from spotlake.jobs.status import check_choice
+    from spotlake.market.sessions import calendar_sessions, result_sessions
     from spotlake.readers.document import Hints
 
     if currency and not re.fullmatch(r"[A-Za-z]{3}", currency):
         raise UsageError(f"--currency {currency} is not a code such as EUR or CZK.")
-    check_choice((), [session.upper()] if session else [])
+    known = sorted({name for source, _ in calendar_sessions() for name in result_sessions(source)})
+    if session and session.upper() not in known:
+        raise UsageError(f"--session {session} is not one of {', '.join(known)}.")
     own = Home(home)
     files = job.find_files(paths, own)
     hints = Hints(day, *(each.upper() if each else None for each in (currency, session, zone)))

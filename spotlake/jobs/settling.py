@@ -16,6 +16,7 @@ from spotlake.jobs import audits, positions
 from spotlake.jobs.outcomes import FileOutcome
 from spotlake.jobs.reading import Batch, Publication
 from spotlake.market.clock import day_number
+from spotlake.market.zones import zones
 from spotlake.model.ledger import CHECKS, PUBLICATIONS, Finding
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.series_days import SeriesDays
@@ -64,6 +65,13 @@ class Entry:
         return bool(self.tables) or not (self.is_repeat or is_empty_reply)
 
 
+def _reading_order(finding: Finding) -> tuple[date, int, str]:
+    """By day; then a cell that could not be read, before its consequences; then zones as listed, indices last."""
+    listed = [code for code, zone in zones().items() if not zone.is_index]
+    rank = -1 if finding.zone is None else listed.index(finding.zone) if finding.zone in listed else len(listed)
+    return finding.delivery_day or date.min, rank, finding.zone or ""
+
+
 def pass_gate(home: Home, batch: Batch) -> Warnings:
     """Take each file's faulty days out of the batch, in all its tables, and note why on the publication."""
     warnings: Warnings = defaultdict(list)
@@ -74,6 +82,8 @@ def pass_gate(home: Home, batch: Batch) -> Warnings:
                 batch.publications[publication[number]].findings.append(finding)
             else:
                 warnings[name].append((number, finding))
+    for each in batch.publications:
+        each.findings.sort(key=_reading_order)
     rejected = [
         number << 16 | day_number(finding.delivery_day)
         for number, publication in enumerate(batch.publications)

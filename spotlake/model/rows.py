@@ -25,9 +25,12 @@ class Labels:
 
     @classmethod
     def of(cls, values: Iterable[Hashable]) -> "Labels":
-        seen: dict[Hashable, int] = {}
-        codes = np.array([seen.setdefault(value, len(seen)) for value in values], dtype=np.int64)
-        return cls(codes, list(seen))
+        cells = values if isinstance(values, list | tuple) else list(values)
+        names = list(dict.fromkeys(cells))
+        if len(names) == 1:
+            return cls(np.zeros(len(cells), dtype=np.int64), names)
+        code_of = dict(zip(names, range(len(names)), strict=True))
+        return cls(np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells)), names)
 
     def __getitem__(self, rows: Any) -> "Labels":
         return Labels(self.codes[rows], self.names)

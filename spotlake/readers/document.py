@@ -17,6 +17,7 @@ from spotlake.readers.refusals import Unreadable
 from spotlake.readers.text import decode
 
 HEAD_BYTES = 8192
+_PLAIN_ROOT = re.compile(rb"(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*-->\s*)?<(\w+)[\s>]")
 _MAIL_HEADER = re.compile(r"(?im)^(subject|from|date|received|mime-version|message-id):")
 
 
@@ -66,6 +67,8 @@ class Document:
         """workbook, xml, html, json, mail, binary, or text."""
         if self.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return "workbook"
+        if self.head.startswith(b"<?xml") and b"html" not in self.head[:1000].lower():
+            return "xml"
         start = re.sub(r"\A\s*(```\w*\s*)?", "", decode(self.head))
         if start.startswith("<"):
             return "html" if re.search(r"(?i)<(!doctype html|html|body)[\s>]", start[:1000]) else "xml"
@@ -81,7 +84,10 @@ class Document:
 
     @cached_property
     def xml_root(self) -> str | None:
-        return markup.local_name(self.xml) if self.syntax == "xml" else None
+        if self.syntax != "xml":
+            return None
+        plain = _PLAIN_ROOT.match(self.head)
+        return plain[1].decode() if plain else markup.local_name(self.xml)
 
     @cached_property
     def json(self) -> Any:
@@ -94,6 +100,8 @@ class Document:
                 f"the JSON is broken or cut short at line {error.lineno}, column {error.colno} ({error.msg}). "
                 "Download it again."
             ) from None
+        except (RecursionError, ValueError):
+            raise Unreadable("the JSON is nested too deeply or has an endless number, so it is no result.") from None
 
     @cached_property
     def sheets(self) -> list[sheets.Sheet]:

@@ -81,7 +81,7 @@ def _read_labs(records: Records) -> Iterator[Rows]:
     currency = "EUR" if price == "price" else currency_in(records.titles[price])
     yield Rows(PRICES, currency=currency, price=records.numbers(price), **common)
     power = records.optional_numbers(records.starting("volume", "tradedvolume"))
-    yield Rows(VOLUMES, traded_mwh=power * minutes / 60, **common)
+    yield Rows(VOLUMES, traded_mwh=power * (minutes / 60), **common)
 
 
 def _labs_records(document: Document) -> list[Any] | None:

@@ -8,11 +8,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from spotlake.model.rows import Floats
 
 _EMPTY = {"", "null", "-", "n/a", "n/e"}
-_FOREIGN_TO = {".": re.compile(r"[^0-9.\n-]"), ",": re.compile(r"[^0-9,\n-]")}
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,]+)([eE][+-]?\d+)?", re.ASCII)
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -50,19 +50,31 @@ def marks_proved(cells: Iterable[Any]) -> set[str]:
 
 def parse_plain(cells: Sequence[Any], mark: str | None) -> Floats | None:
     """The quick way, for a column of number cells or of plain digits with the known mark. None if it is neither."""
-    kinds = set(map(type, cells))
     try:
-        if kinds <= {float, int}:
-            numbers = np.array(cells, dtype=np.float64)
-        elif kinds == {str} and not _FOREIGN_TO[mark or "."].search(joined := "\n".join(cells)):
-            if mark is None and "." in joined:
+        if cells and isinstance(cells[0], str):
+            joined = "\n".join(cells).encode()
+            if joined.translate(None, b"0123456789-\n" + (mark or "").encode()):
                 return None
-            numbers = np.array(joined.replace(",", ".").split("\n"), dtype=np.float64)
+            numbers = _floats(joined.replace(b",", b"."), len(cells))
+        elif set(map(type, cells)) <= {float, int}:
+            numbers = np.array(cells, dtype=np.float64)
         else:
             return None
-    except (ValueError, OverflowError):
+    except (TypeError, ValueError, OverflowError):
         return None
     return numbers if len(numbers) == len(cells) and np.isfinite(numbers).all() else None
+
+
+def _floats(lines: bytes, count: int) -> Floats:
+    """Arrow parses many times faster than Python, but a call costs as much as a hundred numbers."""
+    if count < 100:
+        return np.array([float(line) for line in lines.split(b"\n")])
+    breaks = np.flatnonzero(np.frombuffer(b"\n" + lines + b"\n", np.uint8) == ord("\n"))
+    offsets = (breaks - np.arange(len(breaks))).astype(np.int32)
+    texts = pa.StringArray.from_buffers(
+        len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(lines.replace(b"\n", b""))
+    )
+    return np.frombuffer(texts.cast(pa.float64()).buffers()[1], np.float64, len(texts))
 
 
 def parse_numbers(cells: Sequence[Any], file_mark: Callable[[], str | None]) -> tuple[Floats, dict[int, str]]:

@@ -53,7 +53,9 @@ def _read_json(document: Document) -> Iterator[Rows]:
     common = _common(day, period, minutes, provisional_rows(records, records.find("publicationstatus")))
     for zone, name in (("SK", "price"), ("CZ", "pricecz"), ("HU", "pricehu"), ("RO", "pricero")):
         yield Rows(PRICES, zone=zone, currency="EUR", price=records.optional_numbers(name), **common)
-    bought, sold = (records.optional_numbers(f"{side}successfulvolume") * minutes / 60 for side in ("purchase", "sale"))
+    bought, sold = (
+        records.optional_numbers(f"{side}successfulvolume") * (minutes / 60) for side in ("purchase", "sale")
+    )
     yield Rows(VOLUMES, zone="SK", bought_mwh=bought, sold_mwh=sold, **common)
     for name, title in records.titles.items():
         if border := _JSON_BORDER.fullmatch(title.strip()):
@@ -84,7 +86,7 @@ def _read_export(document: Document) -> Iterator[Rows]:
             PRICES, zone="SK", currency=currency_in(records.titles[price]), price=records.numbers(price), **common
         )
         bought, sold = (
-            records.optional_numbers(records.starting(*names)) * minutes / 60
+            records.optional_numbers(records.starting(*names)) * (minutes / 60)
             for names in (("demandsuccessful", "dopytuspesny"), ("supplysuccessful", "ponukauspesna"))
         )
         yield Rows(VOLUMES, zone="SK", bought_mwh=bought, sold_mwh=sold, **common)

@@ -73,7 +73,7 @@ def _read_price_report(document: Document) -> Iterator[Rows]:
             ("traded_mwh", ("tradedvolume", "volumtranzactionatmw")),
         ):
             if name := records.starting(*prefixes):
-                volumes[value] = records.numbers(name) * common["resolution_minutes"] / 60
+                volumes[value] = records.numbers(name) * (common["resolution_minutes"] / 60)
         yield Rows(VOLUMES, **volumes, **common)
 
 

@@ -35,7 +35,7 @@ def _common(day: Integers, period: Integers, minutes: Integers | int) -> dict[st
 def _flows(records: Records, common: dict[str, Any]) -> Iterator[Rows]:
     for (from_zone, to_zone), prefixes in _FLOWS.items():
         if name := records.starting(*prefixes):
-            power = np.abs(records.numbers(name)) * 60 / common["resolution_minutes"]
+            power = np.abs(records.numbers(name)) * (60 / common["resolution_minutes"])
             yield Rows(FLOWS, from_zone=from_zone, to_zone=to_zone, flow_mw=power, **common)
 
 

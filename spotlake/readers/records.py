@@ -58,6 +58,10 @@ class Records:
             raise Unreadable(f"it has more than {limits.ROWS:,} records, which is the limit. Split it.")
         document.finding_sources.append(self._findings)
 
+    def add_column(self, title: str, cell: str) -> None:
+        """For what the file says once, outside its rows."""
+        self.titles[fold(title)], self._columns[fold(title)] = title, [cell] * self.count
+
     def find(self, *names: str) -> str | None:
         return next((name for name in names if name in self.titles), None)
 

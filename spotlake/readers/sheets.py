@@ -43,9 +43,9 @@ class Sheet:
 
 
 def from_workbook(content: bytes) -> list[Sheet]:
-    if content.startswith(b"PK"):
-        _check_unpacked_size(content)
     try:
+        if content.startswith(b"PK"):
+            _check_unpacked_size(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         found = []
         for name in book.sheet_names:

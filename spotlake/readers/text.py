@@ -67,6 +67,8 @@ def fold(name: str) -> str:
 def cell_text(cell: object) -> str:
     """A cell as the text that a person sees in it."""
     if isinstance(cell, str):
+        if cell.isascii():
+            return cell.replace("\0", "").strip()
         return unicodedata.normalize("NFC", cell.replace("\0", "").strip().encode("utf-8", "replace").decode())
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))

@@ -56,7 +56,8 @@ def _table_views(table: Table, files: Sequence[DataFile]) -> Iterator[str]:
 def _comments(kind: str, table: Table) -> Iterator[str]:
     yield f"COMMENT ON {kind} {table.name} IS {literal(table.description)}"
     for column in table.columns:
-        if column != SERIES_DAY_ID:
+        # A superseded table's columns are those of its twin, and each comment costs every load time.
+        if column != SERIES_DAY_ID and not table.name.startswith("superseded_"):
             yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.comment)}'
 
 

@@ -1,8 +1,13 @@
 """Keeps each table's Delta log in line with the manifest, so that any Delta reader sees the current rows."""
 
+import filecmp
 import json
+import re
 import shutil
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from deltalake import DeltaTable, Schema
@@ -10,18 +15,41 @@ from deltalake.exceptions import DeltaError
 from deltalake.transaction import AddAction, RemoveAction, create_table_with_add_actions
 
 from spotlake.errors import SpotlakeError
+from spotlake.files import replacing
 from spotlake.home import Home
 from spotlake.market.clock import numbered_day
 from spotlake.model.schema import Table
 from spotlake.store.manifest import DataFile
 
+_TRIPS_DELTA = re.compile(r"[][^|\\%]")
 _CONFIGURATION = {"delta.checkpointInterval": "20", "delta.logRetentionDuration": "interval 7 days"}
+
+
+@contextmanager
+def _reachable(folder: Path) -> Iterator[Path]:
+    """deltalake takes a path for a URL and trips over some characters. There, it works on a copy of the log."""
+    if not _TRIPS_DELTA.search(str(folder)):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory(prefix="spotlake-") as name:
+        log, copy = folder / "_delta_log", Path(name, "_delta_log")
+        if log.is_dir():
+            shutil.copytree(log, copy)
+        yield Path(name)
+        for entry in sorted(copy.glob("*")):
+            if not (log / entry.name).exists() or not filecmp.cmp(entry, log / entry.name):
+                with replacing(log / entry.name) as aside:
+                    shutil.copyfile(entry, aside)
+        for entry in log.glob("[0-9_]*"):
+            if not (copy / entry.name).exists():
+                entry.unlink()
 
 
 def logged_files(home: Home, table: str) -> set[str] | None:
     """The files that a Delta reader sees, or None if there is no readable log."""
-    log = _open(home.tables / table)
-    return None if log is None else _names(log)
+    with _reachable(home.tables / table) as folder:
+        log = _open(folder)
+        return None if log is None else _names(log)
 
 
 def _names(log: DeltaTable) -> set[str]:
@@ -45,7 +73,12 @@ def _added(file: DataFile, now: int) -> AddAction:
 
 def align(home: Home, table: Table, files: list[DataFile]) -> None:
     """One Delta commit. A log that is missing or broken is started again."""
-    folder, now = home.tables / table.name, int(time.time() * 1000)
+    with _reachable(home.tables / table.name) as folder:
+        _commit(folder, table, files)
+
+
+def _commit(folder: Path, table: Table, files: list[DataFile]) -> None:
+    now = int(time.time() * 1000)
     log, schema = _open(folder), Schema.from_arrow(table.arrow_schema)
     try:
         if log is None:

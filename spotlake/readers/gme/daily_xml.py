@@ -1,29 +1,66 @@
 """GME's daily XML: a .NET data set with an inline schema and flat rows."""
 
+import re
 from collections.abc import Iterator
+from functools import cache
+from itertools import accumulate
 
 from spotlake.model.rows import Rows
 from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme import later_markets, results
+from spotlake.readers.gme import later_markets, results, timing
 from spotlake.readers.gme.api import read_by_fields
-from spotlake.readers.markup import local_name
+from spotlake.readers.markup import local_name, parse
 from spotlake.readers.records import Records, from_xml
-from spotlake.readers.refusals import NoResults, OtherKind
+from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
+from spotlake.readers.regular_rows import regular_columns
 from spotlake.readers.text import fold
 
+_FIRST_ROW = re.compile(r"</xs:schema>\s*<([A-Za-z]\w*)>", re.ASCII)
 _BY_FIELDS = ("mgptransiti", "transiti", "limititransito", "table")
 
 
-def _read(document: Document) -> Iterator[Rows]:
+def _decimal_mark(element: str) -> str:
+    """Only the files whose rows are called Table have typed columns, which take a decimal point."""
+    return "." if element == "Table" else ","
+
+
+def _regular_table(document: Document) -> tuple[str, Records] | None:
+    text = document.text
+    first, end = _FIRST_ROW.search(text), text.rfind("</NewDataSet>")
+    found = regular_columns(text[first.start(1) - 1 : end], first[1]) if first and end > 0 else None
+    if first is None or found is None:
+        return None
+    start, element = first.start(1) - 1, first[1]
+    try:
+        if len(parse((text[:start] + text[end:]).encode("utf-8", "replace"))) > 1:
+            return None
+    except Unreadable:
+        return None
+
+    @cache
+    def lines() -> list[int]:
+        before = text[:end].split(f"<{element}>")[:-1]
+        return list(accumulate((part.count("\n") for part in before), initial=1))[1:]
+
+    return element, Records(document, *found, lambda row: f"line {lines()[row]}", _decimal_mark(element))
+
+
+def _any_tables(document: Document) -> list[tuple[str, Records]]:
     kinds: dict[str, list[object]] = {}
     for row in document.xml:
-        kinds.setdefault(row.tag, []).append(row)
-    found = [(local_name(rows[0]), rows) for tag, rows in kinds.items() if not tag.endswith("}schema")]
-    if not found:
+        kinds.setdefault(local_name(row), []).append(row)
+    kinds.pop("schema", None)
+    return [(element, from_xml(document, rows, _decimal_mark(element))) for element, rows in kinds.items()]
+
+
+def _read(document: Document) -> Iterator[Rows]:
+    tables = [regular] if (regular := _regular_table(document)) else _any_tables(document)
+    if not tables:
         raise NoResults("the XML has no rows.")
-    for element, rows in found:
-        # Only the files whose rows are called Table have typed columns, which take a decimal point.
-        yield from _read_kind(element, from_xml(document, rows, "." if element == "Table" else ","))
+    for element, records in tables:
+        if element.endswith(("15", "30", "60")) and not records.find(*timing.GRANULARITY):
+            records.add_column("Granularity", element[-2:])
+        yield from _read_kind(element, records)
 
 
 def _read_kind(element: str, records: Records) -> Iterator[Rows]:

@@ -25,8 +25,8 @@ def _ends(records: Records) -> tuple[Labels, Labels]:
 
 def limits(records: Records) -> Iterator[Rows]:
     """The XML has a row per direction; the API has one per link, with both."""
-    start, end = _ends(records)
     common = {"source": "gme", "session": session_of(records), "kind": "offered", **read_timing(records).columns()}
+    start, end = _ends(records)
     forward = records.numbers(records.require(records.find(*LIMIT), "Limite"))
     yield Rows(CAPACITIES, from_zone=start, to_zone=end, capacity_mw=forward, **common)
     if reverse := records.find("maxtransmissionlimitto"):
@@ -35,8 +35,8 @@ def limits(records: Records) -> Iterator[Rows]:
 
 def transits(records: Records) -> Iterator[Rows]:
     """One orientation of a link holds the signed flow; the XML adds the other, filled with zeros."""
-    start, end = _ends(records)
     time, session = read_timing(records), session_of(records)
+    start, end = _ends(records)
     signed = records.numbers(records.require(records.find(*TRANSIT), "TransitoMWh"))
     sessions = [session] * records.count if isinstance(session, str) else session.tolist()
     groups: dict[tuple[Any, ...], list[int]] = {}

@@ -14,6 +14,9 @@ from spotlake.readers.text import fold
 TOTAL = "TOTALE"
 """Stands for every total, which is no zone."""
 
+CALABRIA = "Calabria"
+"""The website's name both for CALB, which ended in 2008, and for CALA, which began in 2021."""
+
 _TOTALS = {"totale", "total", "totaletotal", "totitabsp", "totaleitalia", "totalitaly", "italytotal", "totaleitaliabsp"}
 _CODE = re.compile(r"[A-Z][A-Z0-9_]{1,7}")
 _SESSION = re.compile(r"(?<![A-Z])(MGP|MI[-_ ]?A[-_ ]?[1-3]|MI[-_ ]?[1-7]|MA1?|MSD|MB|XBID|MPEG)(?![0-9]|[A-Z]{2})")
@@ -31,20 +34,23 @@ def zone_code(name: str) -> str | None:
     folded = fold(name)
     if folded in _TOTALS:
         return TOTAL
+    if folded == fold(CALABRIA):
+        return CALABRIA
     return _zones_by_name().get(folded) or (name.strip() if _CODE.fullmatch(name.strip()) else None)
 
 
+@cache
 def is_listed(name: str) -> bool:
-    return zone_code(name) in (TOTAL, *zones())
+    return zone_code(name) in (TOTAL, CALABRIA, *zones())
 
 
 def date_calabria(zone: Labels, days: Integers) -> Labels:
-    """The website says Calabria both for the zone that ended in 2008 and for the one that began in 2021."""
-    last = day_number(zones()["CALB"].last_day)
-    if "CALA" not in zone.names or days.min() > last:
+    if CALABRIA not in zone.names:
         return zone
-    is_old = np.array([name == "CALA" for name in zone.names])[zone.codes] & (days <= last)
-    return Labels(np.where(is_old, len(zone.names), zone.codes), [*zone.names, "CALB"])
+    is_named = np.array([name == CALABRIA for name in zone.names])[zone.codes]
+    is_old = is_named & (days <= day_number(zones()["CALB"].last_day))
+    dated = ["CALA" if name == CALABRIA else name for name in zone.names]
+    return Labels(np.where(is_old, len(dated), zone.codes), [*dated, "CALB"])
 
 
 def session_in(text: str) -> str | None:
@@ -58,8 +64,6 @@ def session_code(text: str) -> str | None:
     folded = fold(text).upper()
     if re.fullmatch(r"MIA[1-3]", folded):
         return f"MI-A{folded[-1]}"
-    return (
-        text.upper()
-        if re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{1,7}", text) and folded[:2] != "MI"
-        else (folded if re.fullmatch(r"MI\w{0,4}", folded) else None)
-    )
+    if re.fullmatch(r"MI[-_ ]?\d", text.upper()):
+        return folded
+    return text.upper() if re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{1,7}", text) else None

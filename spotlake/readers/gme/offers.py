@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from datetime import time as clock_time
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from spotlake.readers.gme.results import session_of, zone_labels
 from spotlake.readers.gme.timing import Timing, read_timing
 from spotlake.readers.records import Records
 from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
+from spotlake.readers.regular_rows import Columns, regular_columns
 from spotlake.readers.text import decode, encoding_of
 from spotlake.readers.units import spread
 
@@ -41,7 +42,8 @@ _CONTINUOUS_PRODUCT = re.compile(r"\d{8}-H(\d+)(?:-QH(\d+))?")
 
 
 def holds_offers(head: bytes) -> bool:
-    return re.search(r"(?s)<NewDataSet.*[<\"]OfferteOperatori", decode(head)) is not None
+    head = head.replace(b"\0", b"")  # UTF-16
+    return b"<NewDataSet" in head and (b"<" + _ROW in head or b'"' + _ROW in head)
 
 
 def _as_bytes(document: Document) -> Iterator[bytes]:
@@ -51,32 +53,41 @@ def _as_bytes(document: Document) -> Iterator[bytes]:
         yield decoder.decode(chunk).encode() if decoder else chunk
 
 
-def _batches(document: Document) -> Iterator[list[Any]]:
-    """The row elements, some thousands at a time. Each stretch between two row ends is parsed as XML of its own."""
-    pending, opening, end, offset = b"", b"", b"</" + _ROW + b">", 0
+def _stretches(document: Document) -> Iterator[tuple[bytes, int, bool]]:
+    """The file in pieces that end with a row, each with its offset and whether it is the last."""
+    pending, end, offset = b"", b"</" + _ROW + b">", 0
     for chunk in _as_bytes(document):
         pending += chunk
-        cut = pending.rfind(end) + len(end)
-        if cut >= len(end):
-            yield _rows(opening + pending[:cut] + b"</NewDataSet>", offset)
-            pending, opening, offset = pending[cut:], b"<NewDataSet>", offset + cut
-        elif len(pending) > 2 * _CHUNK_BYTES:
+        # The first piece ends with the first row, so that the others hold rows alone.
+        while (at := pending.rfind(end) if offset else pending.find(end)) >= 0:
+            cut = at + len(end)
+            yield pending[:cut], offset, False
+            pending, offset = pending[cut:], offset + cut
+        if len(pending) > 2 * _CHUNK_BYTES:
             raise Unreadable(f"no offer ends in the {limits.megabytes(len(pending))} after byte {offset:,}.")
-    yield _rows(opening + pending, offset)
+    yield pending, offset, True
 
 
-def _rows(stretch: bytes, offset: int) -> list[Any]:
-    try:
-        return list(markup.parse(stretch).iterchildren(_ROW.decode()))
-    except Unreadable as refusal:
-        raise Unreadable(f"counting from byte {offset:,}, {refusal}") if offset else refusal from None
+def _tables(document: Document) -> Iterator[Columns]:
+    fields: list[str] = []
+    for stretch, offset, is_last in _stretches(document):
+        found = regular_columns(decode(stretch), _ROW.decode(), fields) if offset and not is_last else None
+        if found is None:
+            try:
+                root = markup.parse(b"<NewDataSet>" * (offset > 0) + stretch + b"</NewDataSet>" * (not is_last))
+            except Unreadable as refusal:
+                raise Unreadable(f"counting from byte {offset:,}, {refusal}") if offset else refusal from None
+            declared = (each.get("name", "") for each in root.iterfind(".//{*}sequence/{*}element"))
+            fields = fields or [name for name in declared if name.isidentifier()]
+            found = markup.columns_of(list(root.iterchildren(_ROW.decode())))
+        if found[0]:
+            yield found
 
 
 def _read(document: Document) -> Iterator[Rows]:
     count = 0
-    for elements in filter(None, _batches(document)):
-        titles, columns = markup.columns_of(elements)
-        records = Records(document, titles, columns, lambda row, first=count: f"offer {first + row + 1:,}", ".")  # type: ignore[misc]
+    for titles, columns in _tables(document):
+        records = Records(document, titles, columns, partial(_place, count), ".")
         count += records.count
         if count > limits.ROWS:
             raise Unreadable(f"it has more than {limits.ROWS:,} offers, which is the limit.")
@@ -84,6 +95,10 @@ def _read(document: Document) -> Iterator[Rows]:
         document.findings.extend(document.finding_sources.pop()())  # frees this stretch's cells
     if not count:
         raise NoResults("the XML has no offers.")
+
+
+def _place(before: int, row: int) -> str:
+    return f"offer {before + row + 1:,}"
 
 
 def _timing(records: Records) -> Timing:
@@ -106,7 +121,7 @@ def _timing(records: Records) -> Timing:
 
 def _offers(records: Records) -> Rows:
     time = _timing(records)
-    status = records.labels(records.require("statuscd", "STATUS_CD"), str.upper)
+    status = records.codes(records.require("statuscd", "STATUS_CD"), lambda text: text.upper() or None, "a status")
     columns: dict[str, Any] = {
         name: records.labels(field, lambda text: text or None) for name, field in _TEXTS.items() if records.find(field)
     }

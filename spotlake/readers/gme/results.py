@@ -31,7 +31,8 @@ def session_of(records: Records) -> Session:
 
 
 def zone_labels(records: Records, name: str) -> Labels:
-    return records.codes(name, lambda text: names.zone_code(text) or names.zone_code(text.upper()), "a zone")
+    zones = records.codes(name, lambda text: names.zone_code(text) or names.zone_code(text.upper()), "a zone")
+    return zones if records.day is None else names.date_calabria(zones, records.day)
 
 
 class ByZone:
@@ -44,7 +45,7 @@ class ByZone:
         repeats = len(self._zone.codes) // len(self._time.day)
         columns: dict[str, Any] = {**self._time.columns(repeats), **self.values}
         if is_energy:
-            columns |= {name: values * columns["resolution_minutes"] / 60 for name, values in self.values.items()}
+            columns |= {name: values * (columns["resolution_minutes"] / 60) for name, values in self.values.items()}
         columns["zone"] = names.date_calabria(self._zone, columns["delivery_day"])
         if isinstance(self._session, Labels):
             columns["session"] = Labels(np.tile(self._session.codes, repeats), self._session.names)
