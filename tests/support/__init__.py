@@ -1,0 +1,1 @@
+"""Generated publications, loopback servers and a driver for the command."""

@@ -1,0 +1,67 @@
+"""Faults at a load's Nth durable step: a sync to disk, a rename or a Delta commit.
+
+Every boundary between archive, tables, ledger and catalog is such a step.
+"""
+
+import errno
+import itertools
+import os
+import signal
+import sys
+from contextlib import contextmanager
+from unittest import mock
+
+from spotlake.cli.main import run
+from spotlake.store import delta
+
+
+def _raise(error):
+    raise error
+
+
+FAULTS = {
+    "kill": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "full disk": lambda: _raise(OSError(errno.ENOSPC, "No space left on device")),
+    "read-only": lambda: _raise(OSError(errno.EROFS, "Read-only file system")),
+    "ctrl-c": lambda: _raise(KeyboardInterrupt()),
+}
+
+
+@contextmanager
+def fault_at(fault, step):
+    """Gives a list that is filled if the fault strikes."""
+    steps, struck = itertools.count(1), []
+
+    def guarded(function):
+        def call(*arguments, **options):
+            if next(steps) == step:
+                struck.append(function.__name__)
+                FAULTS[fault]()
+            return function(*arguments, **options)
+
+        return call
+
+    with (
+        mock.patch("os.fsync", guarded(os.fsync)),
+        mock.patch("os.replace", guarded(os.replace)),
+        mock.patch.object(delta, "align", guarded(delta.align)),
+    ):
+        yield struck
+
+
+def serve():
+    """Forks a warm process for each line of standard input, so that a kill does not cost an import of everything."""
+    from spotlake.quality.suites import batch_definition
+
+    batch_definition()
+    for line in sys.stdin:
+        step, *arguments = line.rstrip("\n").split("\t")
+        if (child := os.fork()) == 0:
+            os.dup2(2, 1)
+            with fault_at("kill", int(step)):
+                os._exit(run(arguments))
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+
+
+if __name__ == "__main__":
+    serve()

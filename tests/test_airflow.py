@@ -1,0 +1,136 @@
+import json
+import os
+import subprocess
+import sys
+from datetime import date, timedelta
+
+import httpx
+import psutil
+import pytest
+
+from spotlake.bundle import bundled
+from spotlake.market.sessions import calendar_sessions, rule_on, rules_of
+from tests.support import publications as made
+from tests.support.airflow_api import AirflowApi, free_port
+from tests.support.driver import finish, wait_for
+from tests.support.exchanges import TOKEN
+from tests.support.publications import utc
+
+pytestmark = pytest.mark.xdist_group("airflow")
+
+
+@pytest.fixture(scope="module")
+def timetable(tmp_path_factory):
+    os.environ["AIRFLOW_HOME"] = str(tmp_path_factory.mktemp("airflow"))
+    from spotlake.orchestration.timetable import SessionTimetable
+
+    yield lambda source, session: SessionTimetable.deserialize(SessionTimetable(source, session).serialize())
+    del os.environ["AIRFLOW_HOME"]
+
+
+def runs(table, earliest=None, latest=None, catchup=True):
+    from airflow.timetables.base import TimeRestriction
+
+    last, restriction = None, TimeRestriction(earliest and utc(earliest), latest and utc(latest), catchup)
+    while info := table.next_dagrun_info(last_automated_data_interval=last, restriction=restriction):
+        last = info.data_interval
+        yield info
+
+
+@pytest.mark.parametrize(("source", "session"), calendar_sessions())
+def test_a_timetable_gives_each_delivery_day_of_a_year_once_at_its_publication(timetable, source, session):
+    table, era = timetable(source, session), rules_of(source, session)[-1]
+    for year in {era.first_day.year, era.first_day.year + 1}:
+        traded = [day for day in made.days(date(year, 1, 1), date(year, 12, 31)) if rule_on(source, session, day)]
+        found = list(runs(table, f"{year}-01-01T00:00Z", f"{year}-12-31T00:00Z"))
+        assert [table.delivery_day(each.logical_date, each.run_after) for each in found] == traded
+        assert [each.run_after for each in found] == [
+            rule_on(source, session, day).on(day).results_from for day in traded
+        ]
+        assert all(each.logical_date <= each.run_after for each in found)
+
+
+def test_a_new_installation_starts_with_the_latest_results_and_ended_sessions_get_no_run(timetable, set_clock):
+    set_clock("2026-02-10T15:00Z")
+    assert next(runs(timetable("gme", "MGP"), catchup=False)).run_after == utc("2026-02-10T11:45Z")
+    assert list(runs(timetable("gme", "MI7"), catchup=False)) == []
+
+
+@pytest.mark.parametrize(
+    ("logical", "run_after", "day"),
+    [
+        (None, "2025-10-25T09:00Z", "2025-10-25"),
+        (None, "2025-10-25T11:00Z", "2025-10-26"),
+        ("2019-10-27T00:00Z", "2026-01-01T12:00Z", "2019-10-27"),
+        ("2019-10-27T00:00+02:00", "2026-01-01T12:00Z", "2019-10-27"),
+    ],
+)
+def test_every_kind_of_run_finds_its_delivery_day(timetable, logical, run_after, day):
+    assert str(timetable("gme", "MGP").delivery_day(logical and utc(logical), utc(run_after))) == day
+
+
+PARSE = """import json, sys
+from airflow.dag_processing.dagbag import DagBag
+bag = DagBag(sys.argv[1])
+print(json.dumps([sorted(bag.dags), bag.import_errors, 'great_expectations' in sys.modules]))"""
+
+
+def test_the_dags_parse_without_great_expectations(tmp_path):
+    environment = {**os.environ, "AIRFLOW_HOME": str(tmp_path), "AIRFLOW__CORE__LOAD_EXAMPLES": "False"}
+    parsed = subprocess.run(
+        [sys.executable, "-c", PARSE, bundled("dags")], env=environment, capture_output=True, text=True, check=True
+    )
+    numbered = [
+        f"gme_{name}{n}" for name, count in (("mi", 7), ("mi_a", 3), ("msd", 6), ("mb", 6)) for n in range(1, count + 1)
+    ]
+    named = "gme_mgp gme_ma gme_msd gme_mb gme_xbid gme_mpeg ote_dam okte_dam hupx_dam opcom_dam entsoe_dam entsoe_mgp nightly backfill"
+    assert json.loads(parsed.stdout.splitlines()[-1]) == [sorted(numbered + named.split()), {}, False]
+
+
+def test_real_runs_under_the_scheduler(lake, exchanges):
+    port, day, early = free_port(), date(2019, 10, 27), date(2020, 3, 10)
+    exchanges.has_day = lambda asked: asked != early
+    lake.write("home/inbox/prices.xml", made.gme_prices(day))
+    environment = {
+        "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "True",
+        "AIRFLOW__CORE__PARALLELISM": "2",
+        "AIRFLOW_CONN_SPOTLAKE_ENTSOE": json.dumps({"conn_type": "generic", "password": TOKEN}),
+        "SPOTLAKE_ENTSOE_TOKEN": "",
+        "SPOTLAKE_SOURCES": "okte,entsoe",
+        "SPOTLAKE_POLL_SECONDS": "5",
+    }
+    server = lake.start("airflow", "--port", port, env=environment)
+    try:
+        assert f"http://127.0.0.1:{port}" in server.stdout.readline(), server.stderr.read()
+        password = json.loads(next(lake.home.glob("airflow/*passwords*")).read_text())["admin"]
+        assert httpx.get(f"http://127.0.0.1:{port}/api/v2/dags").status_code == 401
+        family = psutil.Process(server.pid).children(recursive=True)
+        assert {each.laddr.ip for child in family for each in child.net_connections() if each.status == "LISTEN"} == {
+            "127.0.0.1"
+        }
+        api = AirflowApi(port, password)
+
+        from_inbox = api.trigger("gme_mgp", delivery_day=str(day))
+        assert api.ending(from_inbox) == "success"
+        assert lake.one("SELECT count(*) FROM prices WHERE source = 'gme'") == 8 * 25
+        assert {each["uri"] for each in api.call("GET", "assets/events")["asset_events"]} == {
+            "spotlake://tables/prices"
+        }
+
+        waiting = api.trigger("okte_dam", delivery_day=str(early))
+        wait_for(lambda: api.state_of(waiting, "collect") == "up_for_reschedule", "the run to wait without a worker")
+        exchanges.has_day = lambda asked: True
+        assert api.ending(waiting) == "success"
+
+        bounds = {"from_date": "2020-04-01T00:00:00Z", "to_date": "2020-04-02T00:00:00Z"}
+        api.call("POST", "backfills", dag_id="okte_dam", **bounds)
+        form = api.trigger("backfill", from_day="2020-12-31", to_day="2021-01-01", sources=["entsoe"], sessions=["MGP"])
+        assert api.ending(form) == "success"
+        labels = {each["rendered_map_index"] for each in api.tasks(form) if each["task_id"] == "download"}
+        assert labels == {"entsoe 2020-12-31 to 2020-12-31", "entsoe 2021-01-01 to 2021-01-01"}
+        april = ("2020-03-31", date(2020, 4, 1) + timedelta(2), "--source", "okte")
+        wait_for(lambda: lake.states(*april) == ["late", "loaded", "loaded", "late"], "Airflow's own backfill", pause=2)
+        assert not any(TOKEN in path.read_text() for path in lake.home.rglob("*.log"))
+    finally:
+        server.terminate()
+        finish(server).ok()

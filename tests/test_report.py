@@ -1,0 +1,70 @@
+"""The demo and the report, in Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support import publications as made
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@contextmanager
+def opened(path, width=1200):
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET) as browser:
+        page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request.url),
+        )
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(str(error)))
+        page.goto(path.as_uri())
+        yield page
+        assert trouble == []
+
+
+def test_the_demo_keeps_to_its_own_folder_and_its_report_fits_a_phone(lake):
+    shown = lake.run("demo").ok().out
+    assert (
+        "invented" in shown
+        and "2025-10-26T01:00:00Z" in shown
+        and "period 24 missing" in shown
+        and "spotlake query" in shown
+    )
+    assert [path.name for path in lake.home.iterdir()] == ["demo"]
+    with opened(lake.home / "demo/report.html", width=375) as page:
+        page.wait_for_selector("#heat-map image")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert page.locator("#coverage .line i.rejected").get_attribute("title").startswith("2025-06-17: rejected")
+        assert "SICI" in page.inner_text("#revisions") and "CZ-SK" in page.inner_text("#coupling")
+
+
+def test_the_heat_map_is_right_on_clock_change_days_and_names_stay_text(lake):
+    files = [lake.write(f"{day}.xml", made.gme_prices(day)) for day in (made.SPRING, made.AUTUMN)]
+    hostile = made.entsoe_document(made.entsoe_day(made.DAY, zone="&lt;/script&gt;&lt;img src=y&gt;"))
+    lake.run("ingest", *files, lake.write("<img src=x>.xml", "nonsense"), lake.write("zone.xml", hostile)).refused()
+    lake.run("report", "--output", lake.folder / "report.html").ok()
+    with opened(lake.folder / "report.html") as page:
+        assert "<img src=x>.xml" in page.inner_text("#rejections") and page.locator("img").count() == 0
+        page.select_option("#heat-zone", "NORD")
+        hours, prices = page.evaluate(
+            "[document.getElementById('heat-map').data[0].y, document.getElementById('heat-map').data[0].z]"
+        )
+    spring, autumn = made.curve(made.SPRING, zone="NORD"), made.curve(made.AUTUMN, zone="NORD")
+    assert hours[2:5] == ["02", "02 again", "03"]
+    assert [row[0] for row in prices] == [*spring[:2], None, None, *spring[2:]] and [
+        row[-1] for row in prices
+    ] == autumn
+
+
+def test_a_span_without_data_gives_a_page_that_says_so(lake):
+    lake.load(made.gme_prices()).ok()
+    lake.run("report", "--output", lake.folder / "report.html", "--from", "2020-01-01", "--to", "2020-01-31").ok()
+    with opened(lake.folder / "report.html") as page:
+        assert "No day-ahead prices" in page.inner_text("#prices") and "31 late" in page.inner_text("#coverage")

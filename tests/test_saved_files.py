@@ -1,0 +1,134 @@
+"""A file as people really save it gives the clean file's rows, or a message that names the cause."""
+
+import codecs
+import csv
+from datetime import date
+
+import pytest
+
+from tests.support import publications as made
+from tests.support.reading import read
+
+TABLE = made.okte_table(slovak=True)
+CLEAN = made.delimited(TABLE, ";")
+
+
+def cells(change, columns, table=TABLE):
+    return [table[0], *([change(cell) if at in columns else cell for at, cell in enumerate(row)] for row in table[1:])]
+
+
+def numbers(spell, delimiter=";"):
+    return made.delimited(cells(spell, (2, 3, 4)), delimiter)
+
+
+def dates(text):
+    return made.delimited(cells(lambda _: text, (0,)), ";")
+
+
+SAVED = {
+    "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
+    "utf-16 with tabs": made.delimited(TABLE, "\t").encode("utf-16"),
+    "utf-16 big-endian without a mark": CLEAN.encode("utf-16-be"),
+    "code page 1250": CLEAN.encode("cp1250", "replace"),
+    "windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old mac line ends": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.rstrip(),
+    "commas": made.delimited(TABLE),
+    "all quoted": made.delimited(TABLE, quoting=csv.QUOTE_ALL),
+    "separator hint": "sep=;\n" + CLEAN,
+    "spaces after separators": CLEAN.replace(";", "; "),
+    "decimal comma": numbers(lambda value: str(value).replace(".", ",")),
+    "decimal comma in a comma file": numbers(lambda value: str(value).replace(".", ","), ","),
+    "thousands comma": numbers(lambda value: f"{value:,}"),
+    "thousands dot": numbers(lambda value: f"{value:,}".translate(str.maketrans(",.", ".,"))),
+    "thousands space": numbers(lambda value: f"{value:,}".translate(str.maketrans(",.", "\xa0,"))),
+    "exponents": numbers(lambda value: f"{value:E}"),
+    "header case and spaces": made.delimited([[f" {name.upper()} " for name in TABLE[0]], *TABLE[1:]], ";"),
+    "title": "Export, May\n\n" + CLEAN,
+    "empty rows": made.delimited([*TABLE[:5], [], [""] * 6, *TABLE[5:], [""] * 6], ";"),
+    "units row": made.delimited([TABLE[0], ["", "", "EUR/MWh", "MW", "MW", ""], *TABLE[1:]], ";"),
+    "totals row": made.delimited([*TABLE, ["Total", 300, 999.5, 9.5, 9.5, ""]], ";"),
+    "reversed columns": made.delimited([row[::-1] for row in TABLE], ";"),
+    "reversed rows": made.delimited([TABLE[0], *TABLE[:0:-1]], ";"),
+    "extra column": made.delimited([[*row, "note"] for row in TABLE], ";"),
+    "code fence": f"```csv\n{CLEAN}```\n",
+    **{
+        f"date {text}": dates(text)
+        for text in ("2024-05-14", "14/05/2024", "5/14/2024", "2024/05/14", "14 May 2024", "45426")
+    },
+    "workbook with real dates": made.workbook(
+        {"Notes": [["read me"]], "Sheet": [[], *cells(lambda _: made.DAY, (0,))]}
+    ),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_saved_table_gives_the_clean_rows(way):
+    found = read(SAVED[way])
+    assert found.complaint() == "" and found.tables == read(CLEAN).tables
+    assert found.prices() == made.curve(made.DAY, zone="SK")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [made.gme_prices(), made.okte_json(), made.gme_xml("OfferteOperatori", [made.gme_offer()])],
+    ids=["xml", "json", "offers"],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_saved_xml_and_json_give_the_clean_rows(text, encoding):
+    assert read(("\n" + text).replace("\n", "\r\n").encode(encoding)).tables == read(text).tables != {}
+
+
+def test_a_date_that_reads_two_ways_is_refused_until_something_settles_it():
+    either = dates("05/03/2024")
+    assert "could be 2024-03-05 or 2024-05-03" in read(either).complaint()
+    assert set(read(either, day=date(2024, 5, 3)).values("prices", "delivery_day")) == {date(2024, 5, 3)}
+    assert set(read(either, "results_2024-03-05.csv").values("prices", "delivery_day")) == {date(2024, 3, 5)}
+
+
+def test_consecutive_days_settle_whether_the_month_comes_first():
+    sheet = made.gme_sheet(made.days(date(2024, 2, 1), date(2024, 2, 3)))
+    american = cells(lambda day: f"02/{day % 100:02}/2024", (0,), sheet)
+    assert read(made.delimited(american)).tables == read(made.delimited(sheet)).tables
+
+
+def test_a_number_that_reads_two_ways_is_settled_by_its_file_or_refused():
+    whole = cells(lambda _: "7", (2, 3, 4))
+    whole[1][3] = "1,234"
+    assert (
+        "line 2, 2024-05-14 period 1: Dopyt úspešný (MW) '1,234' could be 1234 or 1.234"
+        in read(made.delimited(whole, ";")).complaint()
+    )
+    for other, expected in (("7,5", 1.234), ("7.5", 1234)):
+        whole[2][2] = other
+        assert read(made.delimited(whole, ";")).values("volumes", "bought_mwh")[0] == expected
+
+
+def test_a_thousands_dot_among_decimal_commas_is_not_a_decimal_point():
+    assert read(made.gme_prices(NORD=["1.234,5", "9E-2", "-0,5", *range(21)])).values("prices", "price")[:3] == [
+        1234.5,
+        0.09,
+        -0.5,
+    ]
+
+
+@pytest.mark.parametrize("value", ["NaN", "inf", "#N/A", "12x", "1,2,3", "1e999", "about 5", "TRUE"])
+def test_what_is_not_a_number_is_named_with_its_place(value):
+    complaint = read(made.gme_prices(NORD=[1, 2, value, *range(21)])).complaint()
+    assert f"line 6, 2024-05-14 period 3: NORD '{value}' is not a number" in complaint
+
+
+def test_a_line_with_a_cell_too_many_or_too_few_is_a_fault():
+    lines = made.delimited(TABLE).splitlines()
+    assert (
+        "line 4, 2024-05-14 period 3: it has 7 cells"
+        in read("\n".join([*lines[:3], lines[3].replace(".5,", ",5,", 1), *lines[4:]])).complaint()
+    )
+    assert "line 25" in read(CLEAN[:-25]).complaint()
+
+
+def test_a_zone_s_column_twice_is_refused():
+    assert (
+        "two columns named 'NORD'"
+        in read(made.delimited(made.gme_sheet([made.DAY], zones=("PUN", "NORD", "NORD")))).complaint()
+    )
