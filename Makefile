@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: install demo test test-cluster test-faults lint benchmark docs lock
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "$$(grep '^uv==' requirements.txt)"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.txt --editable .
+	touch $@
+
+demo: install
+	$(BIN)/spotlake demo
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+test-cluster: install
+	@command -v redis-server >/dev/null && { command -v initdb || ls /usr/lib/postgresql/*/bin/initdb; } >/dev/null 2>&1 \
+		|| { echo "It needs PostgreSQL and Redis: apt-get install postgresql redis-server"; exit 1; }
+	$(BIN)/pytest -m cluster tests/test_cluster.py
+
+# The long form of the fault tests: 200 kills and 50 interrupts, a fault at every step, and more fuzzing.
+test-faults: install
+	$(BIN)/pytest --numprocesses 2 --kills 250 --mutations 400 tests/test_faults.py tests/test_limits.py tests/test_reader_contract.py
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: install
+	$(BIN)/python -m compileall -q spotlake
+	$(BIN)/python -m benchmarks
+
+docs: install
+	$(BIN)/python -c "from spotlake.analysis.dictionary import markdown; from spotlake.home import Home; \
+		print(markdown(Home('.venv/empty-home')), end='')" > docs/data-dictionary.md
+
+lock:
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --output-file requirements.txt
