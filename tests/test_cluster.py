@@ -43,7 +43,9 @@ def start(stack, log, command, **options):
 
 def start_postgres(stack, logs):
     """PostgreSQL refuses to run as root."""
-    programs = Path(shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))).parent
+    programs = (
+        Path(max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=shutil.which("initdb"))).resolve().parent
+    )
     folder, port = stack.enter_context(tempfile.TemporaryDirectory(prefix="spotlake-postgres-")), free_port()
     owner = {"user": "postgres", "cwd": "/"} if os.geteuid() == 0 else {}
     if owner:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 from datetime import date
 
 import pytest
@@ -132,3 +133,33 @@ def test_a_zone_s_column_twice_is_refused():
         "two columns named 'NORD'"
         in read(made.delimited(made.gme_sheet([made.DAY], zones=("PUN", "NORD", "NORD")))).complaint()
     )
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda above: made.workbook({"A": [*above, *made.ote_daily_sheet(made.DAY)]}),
+        lambda above: made.delimited(above) + made.opcom_report(made.DAY),
+        lambda above: made.delimited(above) + made.opcom_coupling(made.DAY),
+        lambda above: made.hupx_week(made.DAY, above),
+    ],
+    ids=["ote", "opcom report", "opcom coupling", "hupx"],
+)
+def test_the_date_on_which_a_file_was_saved_is_not_its_delivery_day(write):
+    details = [["Exported", "2025-05-16"], ["Today: 16.05.2025"]]
+    assert read(write(details)).tables == read(write([])).tables != {}
+
+
+def test_a_row_of_sums_and_whole_numbers_with_a_point_change_nothing():
+    report, coupling = made.opcom_report(made.DAY), made.opcom_coupling(made.DAY)
+    assert read(report + "Total,300,1.5,1.5,1.5,1.5\n").tables == read(report).tables
+    assert read(re.sub(r"(?m)^(\d+),", r"\1.0,", coupling)).tables == read(coupling).tables
+
+
+def test_a_day_shown_as_a_number_with_thousands_marks_is_read():
+    sheet = made.gme_sheet([made.DAY])
+    assert read(made.delimited(cells(lambda day: f"{day:,}", (0,), sheet))).tables == read(made.delimited(sheet)).tables
+
+
+def test_an_emptied_price_column_beside_volumes_is_a_fault():
+    assert "SK has volumes but no prices on 2024-05-14" in read(made.delimited(cells(lambda _: "", (2,)))).complaint()

@@ -206,3 +206,8 @@ def test_each_msd_phase_asks_again_for_the_one_file(lake, exchanges, set_clock, 
     for session in ("MSD1", "MSD2"):
         assert verdicts(lake, set_clock, "gme", session, date(2019, 6, 12), "2019-06-12T01:00Z") == ["done"]
     assert sum(b"ExAnte" in each.body for each in exchanges.requests) == 2
+
+
+def test_a_session_that_is_fed_by_hand_is_waited_for_but_never_failed(lake, set_clock):
+    lake.load(made.gme_prices(DAY - timedelta(1))).ok()
+    assert verdicts(lake, set_clock, "gme", "MGP", DAY, "2024-05-13T11:00Z", "2024-05-13T18:00Z") == ["wait", "skip"]

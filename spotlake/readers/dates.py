@@ -39,6 +39,8 @@ def day_readings(cell: Any) -> Readings:
     if isinstance(cell, date):
         cell = cell.isoformat()
     text = unicodedata.normalize("NFKC", cell_text(cell))
+    if re.fullmatch(r"\d\d([., ])\d{3}\1\d{3}", text):  # YYYYMMDD, shown as a number with thousands marks
+        text = re.sub(r"\D", "", text)
     if text.isascii() and re.fullmatch(r"\d{5}([.,]0*)?", text):
         return _either_way(_SERIAL_ZERO + timedelta(int(text[:5])))
     if match := _YEAR_FIRST.fullmatch(re.sub(r"(?<=^\d{8})[.,]0+$", "", text)):

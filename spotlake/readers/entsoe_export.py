@@ -18,6 +18,7 @@ from spotlake.readers.entsoe_auctions import price_sessions
 from spotlake.readers.records import Records, any_starts, find_tables, from_sheet, has_table
 from spotlake.readers.refusals import NoResults, Unreadable
 from spotlake.readers.text import cell_text, fold
+from spotlake.readers.units import currency_code
 
 _CLOCKS = {"cet": "Europe/Rome", "utc": "UTC", "eet": "Europe/Bucharest", "wet": "Europe/Lisbon"}
 _INTERVAL = re.compile(r"(\S+) (\d\d?):(\d\d)(?::00)? ?(?:\((\w+)\))? ?[-–] ?(?:\S+ )?\d\d?:(\d\d)")
@@ -28,8 +29,8 @@ def _is_header(names: list[str]) -> bool:
 
 
 def _zone_code(area: str) -> str | None:
-    name = area.rpartition("|")[2].strip()
-    return next((zone.zone for zone in zones().values() if name in zone.aliases), name or None)
+    name = area.rpartition("|")[2].strip().upper()
+    return next((zone.zone for zone in zones().values() if name in map(str.upper, zone.aliases)), name or None)
 
 
 def _zones(records: Records) -> Labels:
@@ -45,7 +46,7 @@ def _currency(records: Records, price: str) -> Labels | str:
     titled = re.search(r"([A-Z]{3}) ?/ ?MWH", records.titles[price].upper())
     stated = titled[1] if titled else None
     if records.find("currency"):
-        return records.labels("currency", lambda text: text.upper() or stated or "")
+        return records.codes("currency", lambda text: currency_code(text) if text else stated, "a currency")
     return stated or records.document.outside("currency", "EUR")
 
 

@@ -16,7 +16,7 @@ from spotlake.readers.entsoe_auctions import day_ahead_session, price_sessions
 from spotlake.readers.markup import child_text
 from spotlake.readers.records import from_xml
 from spotlake.readers.refusals import FailedReply, NoResults, OtherKind, Unreadable
-from spotlake.readers.units import minutes_of
+from spotlake.readers.units import currency_code, minutes_of
 
 _CAPACITY_KINDS = {"A31": "offered", "A61": "forecast"}
 _DAY_AHEAD, _INTRADAY = "A01", "A07"
@@ -91,7 +91,9 @@ def _rows(document: Document, series: Any, period: Any, kind: str, room: int) ->
         session = price_sessions(
             zone, int(sequence) if sequence else None, _contract(series) == _INTRADAY, days[slot], np.array(minutes)
         )
-        currency = child_text(series, "currency_Unit.name").upper() or document.outside("currency", "EUR")
+        stated = child_text(series, "currency_Unit.name") or document.outside("currency", "EUR")
+        if (currency := currency_code(stated)) is None:
+            raise Unreadable(f"line {series.sourceline}: {stated!r} is not a currency.")
         return Rows(PRICES, session=session, zone=zone, currency=currency, price=values, **time)
     ends = {"from_zone": _zone(series, "out"), "to_zone": _zone(series, "in")}
     session = day_ahead_session(*ends.values())

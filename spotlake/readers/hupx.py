@@ -121,8 +121,13 @@ def _weekly_sheets(document: Document) -> list[tuple[Sheet, int]]:
 
 
 def _week_end(document: Document, sheet: Sheet, header: int) -> date:
-    days = [set(day_readings(cell).values()) for row in sheet.rows[:header] for cell in row]
-    return next((each.pop() for each in days if len(each) == 1), None) or document.outside_day()
+    """A date above the header; where there are several, as under an export's details, the one that heads a column."""
+    days = {day for row in sheet.rows[:header] for cell in row for day in day_readings(cell).values()}
+    if len(days) > 1:
+        titles = (_DAY_TITLE.fullmatch(cell_text(title)) for title in sheet.rows[header])
+        columns = [{int(match[1]), int(match[2])} for match in titles if match]
+        days = {day for day in days if {day.day, day.month} in columns}
+    return days.pop() if len(days) == 1 else document.outside_day()
 
 
 def _column_day(title: Any, week_end: date) -> date | None:

@@ -54,9 +54,8 @@ def _message(document: Document) -> _Message:
     if document.syntax != "mail":
         return _Message(document.text.splitlines(), None)
     is_plain = document.head[:1].isalpha() and b"\0" not in document.head
-    mail = email.message_from_bytes(
-        document.content if is_plain else document.text.encode(), policy=email.policy.default
-    )
+    content = re.sub(rb"\r\n?", b"\n", document.content if is_plain else document.text.encode())
+    mail = email.message_from_bytes(content, policy=email.policy.default)
     part = mail.get_body(("plain", "html"))
     payload = part.get_payload(decode=True) if part else b""
     body = decode(payload) if isinstance(payload, bytes) else ""

@@ -18,9 +18,10 @@ from spotlake.readers.text import cell_text, fold
 from spotlake.readers.units import currency_in, stated_minutes, traded_minutes
 
 _PRICE = ("marketclearingprice", "pretdeinchidere", "pretmediu", "averageprice")
-_TITLE_DATE = re.compile(r"(?i)(?:day|livrare|results|rezultate[^:\n]*): *(\d+[-/.]\d+[-/.]\d+)")
+_TITLE_DATE = re.compile(r"(?i)(?:delivery day|livrare|coupling results|rezultate[^:\n]*): *(\d+[-/.]\d+[-/.]\d+)")
 _DIRECTION = re.compile(r"(ro|hu|sk|cz|bg)(ro|hu|sk|cz|bg)(?:mwh?)?")
 _NAMED_COLUMN = re.compile(r"(crossborderflow|availabletransfercapacity)([a-z]{2})([a-z]{2})")
+_NUMBER = re.compile(r"\d[\d.,]*")
 _FOUR_MARKETS = ("ROHU", "HURO", "HUSK", "SKHU", "SKCZ", "CZSK")
 
 
@@ -127,13 +128,14 @@ def _is_coupling_title(names: list[str]) -> bool:
 def _coupling_titles(sheet: Sheet, header: int) -> list[str]:
     """Name the columns as the XML does. The upper header does not line up with the data; the lower one does."""
     upper = [fold(cell_text(cell)) for cell in sheet.rows[header]]
-    lower = next((row for row in sheet.rows[header + 1 :] if any(row)), [])
+    below = sheet.rows[header + 1 :]
+    lower = next((row for row in below[:10] if any(_DIRECTION.fullmatch(fold(cell_text(cell))) for cell in row)), [])
     directions = {
         at: match[1] + match[2]
         for at, cell in enumerate(lower)
         if (match := _DIRECTION.fullmatch(fold(cell_text(cell))))
     }
-    data = next((row for row in sheet.rows[header + 1 :] if row and cell_text(row[0]) == "1"), [])
+    data = next((row for row in below if row and _NUMBER.fullmatch(cell_text(row[0]))), [])
     if sum(cell != "" for cell in data) == 17 and upper[0].startswith("interval"):
         prices = [f"Price{zone}" for zone in ("RO", "HU", "SK", "CZ")]
         named = [direction.upper() for direction in directions.values()]
@@ -162,7 +164,7 @@ def _read_coupling_table(document: Document) -> Iterator[Rows]:
     if not tables:
         raise NoResults("the coupling report has no intervals.")
     for sheet, header in tables:
-        if not any(re.fullmatch(r"\d+", cell_text(cell)) for row in sheet.rows[header + 1 :] for cell in row):
+        if not any(_NUMBER.fullmatch(cell_text(cell)) for row in sheet.rows[header + 1 :] for cell in row):
             raise NoResults("the coupling report has no intervals.")
         records = from_sheet(document, sheet, header, ["interval"], ".", titles=_coupling_titles(sheet, header))
         yield from _coupling_rows(records, _common(records, _title_day(document, sheet, header), "interval"))

@@ -25,6 +25,7 @@ _DAY = ("den", "day", "datum", "date")
 _PERIOD = ("hodina", "hour", "perioda", "period")
 _PRICE = ("15minprice", "15mincena", "marginalnicena", "marginalprice", "price", "cena")
 _LABEL = re.compile(r"(\d\d?)(?::(\d\d))?\D*-\D*(\d\d?)(?::(\d\d))?")
+_TITLE_DATE = re.compile(r"(?<![\d.])(\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d)\W*$")
 _FLOWS = {("CZ", "SK"): ("flowczsk", "czsk", "crsr"), ("SK", "CZ"): ("flowskcr", "flowskcz", "skcz", "srcr")}
 
 
@@ -82,9 +83,12 @@ def _read_soap(document: Document) -> Iterator[Rows]:
     yield from _flows(records, common)
 
 
-def _titled_day(title: str) -> date | None:
-    written = re.findall(r"\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d", title)
-    return day_readings(written[-1]).get("day_first") if written else None
+def _titled_day(text: str) -> date | None:
+    """The date that ends a title. Other lines, such as one that says when the file was saved, do not count."""
+    titles = (line for line in text.splitlines() if re.search(r"result|vysledky|index|market|trh", fold(line)))
+    written = (_TITLE_DATE.search(line) for line in titles)
+    days = {day_readings(match[1]).get("day_first") for match in written if match}
+    return days.pop() if len(days) == 1 else None
 
 
 def _is_chart(document: Document) -> bool:

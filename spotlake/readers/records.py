@@ -224,6 +224,10 @@ def from_sheet(
         for number, row in enumerate(sheet.rows[header + 1 :], header + 1)
         if (_is_typed_row(row, key_columns, names) if is_typed else _is_data_row(row, key_columns))
     ]
+    if len(numbers) > 1 and _is_total(sheet.rows[numbers[-1]]) and not _is_total(sheet.rows[numbers[-2]]):
+        numbers.pop()  # a row of sums, which has added up the periods too
+    if is_typed and len(numbers) > 1 and not _DIGIT.search("".join(map(cell_text, sheet.rows[numbers[0]]))):
+        numbers.pop(0)  # a row of units
     rows = [sheet.rows[number] for number in numbers]
     columns = list(zip_longest(*rows, fillvalue=""))
     columns += [("",) * len(rows)] * (len(titles) - len(columns))

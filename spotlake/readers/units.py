@@ -31,6 +31,10 @@ def currency_in(title: str) -> str:
     return currency
 
 
+def currency_code(text: str) -> str | None:
+    return text.upper() if re.fullmatch(r"[A-Za-z]{3}", text) else None
+
+
 def minutes_of(text: str) -> int | None:
     return 60 if fold(text) == "pt1h" else _RESOLUTIONS.get(fold(text.removesuffix(".0")))
 

@@ -37,7 +37,7 @@ class Calendar:
 
 
 def calendars(home: Home, first: date, last: date) -> list[Calendar]:
-    """One for each session of which the home has anything."""
+    """One for each session of which the home has anything, the fullest first."""
     settings = load_settings(home)
     holdings, fed, found = Holdings(home, settings, first, last), fed_sessions(home), []
     for name, source in all_sources(home, settings).items():
@@ -46,7 +46,7 @@ def calendars(home: Home, first: date, last: date) -> list[Calendar]:
             days = [day_status(holdings, source, feeds, session, day) for day in each_day(first, last)]
             if any(day.state != "not_traded" for day in days):
                 found.append(_calendar(f"{name.upper()} {session}", days))
-    return found
+    return sorted(found, key=lambda calendar: -calendar.counts.get("loaded", 0))
 
 
 def _calendar(name: str, days: list[DayStatus]) -> Calendar:

@@ -46,7 +46,7 @@ function drawHeatMap({ days, hours, prices }) {
   const layout = {
     font,
     margin: { l: 58, r: 8, t: 8, b: 36 },
-    xaxis: { type: "date", showgrid: false },
+    xaxis: { type: "date", showgrid: false, automargin: true },
     yaxis: { type: "category", autorange: "reversed", showgrid: false, dtick: 1, tickfont: { size: 10 } },
   };
   Plotly.react("heat-map", [trace], layout, options);

@@ -27,10 +27,6 @@ shadow AS (
         sum(allocated_mw * price_eur_mwh * minutes / 60) AS shadow_revenue
     FROM shadow_auctions JOIN internal.period_parts ON whole = resolution_minutes
     GROUP BY 1, 2, 3, 4, 5
-),
-priced AS MATERIALIZED (
-    FROM internal.day_ahead_at
-    SEMI JOIN (SELECT DISTINCT delivery_day, resolution_minutes FROM flowing) USING (delivery_day, resolution_minutes)
 )
 SELECT
     flowing.*, capacity_ab, capacity_ba, a.price_eur_mwh AS price_a, b.price_eur_mwh AS price_b,
@@ -40,5 +36,7 @@ FROM flowing
 JOIN days USING (zone_a, zone_b, delivery_day)
 LEFT JOIN room USING (zone_a, zone_b, delivery_day, resolution_minutes, period)
 LEFT JOIN shadow USING (zone_a, zone_b, delivery_day, resolution_minutes, period)
-LEFT JOIN (SELECT * RENAME (zone AS zone_a) FROM priced) AS a USING (zone_a, delivery_day, resolution_minutes, period)
-LEFT JOIN (SELECT * RENAME (zone AS zone_b) FROM priced) AS b USING (zone_b, delivery_day, resolution_minutes, period);
+LEFT JOIN (SELECT * RENAME (zone AS zone_a) FROM internal.day_ahead_at) AS a
+    USING (zone_a, delivery_day, resolution_minutes, period)
+LEFT JOIN (SELECT * RENAME (zone AS zone_b) FROM internal.day_ahead_at) AS b
+    USING (zone_b, delivery_day, resolution_minutes, period);

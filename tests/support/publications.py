@@ -300,7 +300,7 @@ def hupx_table(day, labels=None):
     ]
 
 
-def hupx_week(last):
+def hupx_week(last, above=()):
     week = days(last - timedelta(6), last)
     rows = [["Hourly prices and volumes"], [str(last)], [], ["Hours", "", *(f"{day:%a %d/%m}" for day in week)]]
     for at in range(max(len(starts(day)) for day in week)):
@@ -309,7 +309,7 @@ def hupx_week(last):
             [f"H{at + 1}", "EUR/MWh ", *prices],
             [f"H{at + 1}", "MWh", *(price and price + 2000 for price in prices)],
         ]
-    return workbook({"Hourly prices and volumes": rows})
+    return workbook({"Hourly prices and volumes": [*above, *rows]})
 
 
 def opcom_report(day, english=True):
