@@ -163,3 +163,24 @@ def test_opcom_s_coupling_columns_are_told_apart_in_both_layouts():
 )
 def test_nothing_yet_is_told_from_a_failure(content, kind):
     assert type(read(content).refusal) is kind
+
+
+def test_ote_s_table_ends_at_a_blank_column():
+    header = [
+        "Den",
+        "Hodina",
+        "Nákup (MWh)",
+        "Marginální cena ČR (EUR/MWh)",
+        None,
+        "Obchodní den",
+        "Nákup celkem (MWh)",
+    ]
+    rows = [[DAY, hour, 100, price, None, DAY, 2400] for hour, price in enumerate(curve(DAY), 1)]
+    assert read(made.workbook({"DT ČR": [header, *rows]})).values("volumes", "bought_mwh") == [100] * 24
+
+
+def test_opcom_s_four_prices_follow_their_names():
+    usual = made.opcom_coupling(DAY, four_markets=True)
+    assert read(usual.replace(",RO,HU,SK,CZ,", ",CZ,SK,HU,RO,")).values("prices", "price", zone="CZ") == curve(
+        DAY, zone="RO"
+    )

@@ -205,7 +205,10 @@ def test_a_decoupled_day_s_revenue_is_unknown_until_the_shadow_auctions_come(lak
         "SELECT period, congestion_revenue_eur FROM coupling WHERE congestion_revenue_eur IS NOT NULL"
     ) == [(2, 1360)]
     story = lake.run("coupling", DAY).ok().out
-    assert all(words in story for words in ("full_decoupling", "13:45", "Shadow auction results", "1,360.00 EUR"))
+    assert all(
+        words in story
+        for words in ("full_decoupling", "13:45", "Shadow auction results", "1,360.00 EUR, without 23 border periods")
+    )
     assert "line 2" in read("day,period,direction,allocated_mw,price\n2020-03-10,1,CZ>RO,5,1\n").complaint()
 
 
@@ -213,4 +216,45 @@ def test_known_decouplings_count_without_a_notice(lake):
     assert lake.one("SELECT scenario, results_due FROM coupling_days WHERE delivery_day = '2016-03-20'") == (
         "full_decoupling",
         utc("2016-03-19T12:45Z"),
+    )
+
+
+@pytest.mark.parametrize(
+    "sentence", ["A full decoupling is not expected.", "Full decoupling may follow.", "So far: no full decoupling"]
+)
+def test_a_sentence_about_decoupling_is_no_notice_of_it(sentence):
+    assert "notice's title" in read(mail("Market news", sentence)).complaint()
+    found = read(f"{sentence}\n[4M MC] Delay in Market Coupling Results publication\n", day=DAY)
+    assert found.values("coupling_notices", "notice") == ["results_delay"]
+
+
+@pytest.mark.parametrize("written", ["10th April 2016", "April 10, 2016", "Sunday, 10.04.2016", "2016-04-10", "10/04"])
+def test_a_stated_delivery_day_is_read_or_refused_but_never_passed_over(written):
+    found = read(mail("Update of ATC values", f"It concerns delivery day\n{written} only."))
+    assert (
+        "not a whole date" in found.complaint()
+        if written == "10/04"
+        else found.values("coupling_notices", "delivery_day") == [date(2016, 4, 10)]
+    )
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "Upper threshold passed in HU for hours 17, 18,\n19, lower threshold in CZ for hour 3",
+        "HU: upper threshold, hours 17-19; CZ: lower threshold, hour 3",
+    ],
+)
+def test_thresholds_keep_their_own_market_and_a_wrapped_list_of_hours(body):
+    rows = read(mail("Reopening of the Order Books", body)).tables["coupling_notices"]
+    assert {(row["zone"], row["direction"], row["hours"]) for row in rows} == {
+        ("HU", "upper", "17,18,19"),
+        ("CZ", "lower", "3"),
+    }
+
+
+def test_shadow_prices_in_another_currency_are_refused():
+    assert (
+        "must be in EUR"
+        in read("day,period,direction,allocated_mw,price (CZK/MWh)\n2020-03-10,1,CZ>SK,5,1\n").complaint()
     )

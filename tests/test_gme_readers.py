@@ -312,3 +312,38 @@ def test_the_quick_way_through_rows_gives_what_lxml_does_or_steps_aside(rows):
         assert dict(zip(*quick, strict=True)) == {
             name: column for name, column in zip(names, columns, strict=True) if any(column)
         }
+
+
+def test_the_unconstrained_price_and_a_contradicted_name_never_pass_for_pun():
+    sheet = website(DAY, "€/MWh")
+    assert set(
+        read(made.workbook({"A": sheet}), "MGP_PrezziZonali_Italia (senza vincoli) (2).xlsx").values("prices", "zone")
+    ) == {"NAT"}
+    assert "--zone" in read(made.workbook({"MGP-Prezzi Italia": sheet}), "MGP_PrezziZonali_Nord.xlsx").complaint()
+
+
+@pytest.mark.parametrize(
+    ("day", "numbers", "expected"),
+    [
+        ("20190305", [{"Periodo": 24}], (24, 60)),
+        ("20251118", [{"Periodo": 24}], (24, 15)),
+        ("20251118", [{"Ora": 1, "Periodo": 4}, {"Ora": 2, "Periodo": 1}], (5, 15)),
+    ],
+)
+def test_a_period_of_unstated_length_is_that_of_its_era(day, numbers, expected):
+    rows = [{"Data": day, "Mercato": "MSD", **each, "SUD_VenditeMWh": 100} for each in numbers]
+    last = read(gme_xml("ServiziDispacciamento", rows)).tables["dispatch_results"][-1]
+    assert (last["period"], last["resolution_minutes"]) == expected
+
+
+def test_the_first_offer_is_timed_like_the_rest():
+    offers = [made.gme_offer(number=hour, INTERVAL_NO=hour, PERIOD=hour) for hour in (1, 2, 24)]
+    assert read(gme_xml("OfferteOperatori", offers)).values("offers", "resolution_minutes") == [60] * 3
+
+
+def test_an_xbid_offer_is_for_its_product_s_day_and_an_unknown_product_is_a_fault():
+    def offer(product):
+        return read(gme_xml("OfferteOperatori", [made.gme_offer(INTERVAL_NO=None, PRODOTTO=product, MARKET_CD="XBID")]))
+
+    assert offer("20240515-H02-NORD").values("offers", "delivery_day") == [date(2024, 5, 15)]
+    assert "is not a product" in offer("20240515-H03-HH05-NORD").complaint()

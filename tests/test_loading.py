@@ -303,3 +303,8 @@ def test_a_home_of_a_newer_format_is_refused_untouched(lake):
     ):
         lake.run(*command).refused("newer spotlake")
     assert sorted(lake.home.rglob("*")) == before
+
+
+def test_a_day_whose_rows_are_all_blank_is_reported(lake):
+    sheet = made.gme_sheet([DAY, AUTUMN], values=lambda day, *_: curve(day) if day == DAY else ["N/A"] * 25)
+    assert "The rows of 2024-10-27 have no values" in lake.load(made.delimited(sheet)).ok().err

@@ -163,3 +163,19 @@ def test_a_day_shown_as_a_number_with_thousands_marks_is_read():
 
 def test_an_emptied_price_column_beside_volumes_is_a_fault():
     assert "SK has volumes but no prices on 2024-05-14" in read(made.delimited(cells(lambda _: "", (2,)))).complaint()
+
+
+@pytest.mark.parametrize(
+    ("cell", "delimiter", "value"), [("801.137", ",", 801.137), ("801,137", ",", 801.137), ("801.137", ";", None)]
+)
+def test_a_thousands_mark_is_never_assumed(cell, delimiter, value):
+    found = read(made.delimited(made.gme_sheet([made.DAY], zones=["PUN"], values=lambda *_: [cell] * 24), delimiter))
+    assert found.prices() == [value] * 24 if value else "could be 801.137 or 801137" in found.complaint()
+
+
+def test_gme_s_xml_has_no_thousands_marks():
+    assert "NORD '1.234' could be" in read(made.gme_prices(NORD=["1.234", *range(23)])).complaint()
+    xml = made.gme_xml(
+        "Table", [{"FlowDate": "20240514", "Hour": 7, "Zone": "SUD", "Riferimento": "99", "Acquisti": "12,345"}]
+    )
+    assert read(xml).values("continuous_results", "bought_mwh") == [12.345]

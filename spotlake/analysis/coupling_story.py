@@ -28,6 +28,7 @@ _BORDERS = """
         round(sum(net_flow_mw * resolution_minutes / 60), 1) AS net_flow_mwh,
         round(max(abs(spread_eur_mwh)), 2) AS widest_spread_eur_mwh,
         round(sum(congestion_revenue_eur), 2) AS congestion_revenue_eur,
+        count(*) - count(congestion_revenue_eur) AS revenue_unknown_periods,
         count(breach) AS breaches, bool_or(is_decoupled) AS is_decoupled
     FROM coupling WHERE delivery_day = $1 GROUP BY zone_a, zone_b ORDER BY length(zone_a), zone_a, zone_b"""
 

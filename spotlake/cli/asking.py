@@ -186,9 +186,9 @@ def coupling(day: DayArgument, format: FormatOption = Format.TABLE, home: HomeOp
     _section("Prices", told.prices, "No prices are loaded for this day.")
     _section("Borders", told.borders, "No flows are loaded for this day.")
     if known := [each["congestion_revenue_eur"] for each in told.borders if each["congestion_revenue_eur"] is not None]:
-        unknown = len(told.borders) - len(known)
+        unknown = sum(each["revenue_unknown_periods"] for each in told.borders)
         print(
             f"\nCongestion revenue: {sum(known):,.2f} EUR"
-            + f"; unknown on {counted(unknown, 'border')}" * bool(unknown)
+            + f", without {counted(unknown, 'border period')} in which it is unknown" * bool(unknown)
             + "."
         )

@@ -56,7 +56,7 @@ class Entry:
         if self.errors:
             return "partly_rejected" if self.passed else "rejected", self.errors[0].message
         if not self.passed:
-            return "no_data", "it holds no results."
+            return "no_data", "it has no values."
         return "revised" if self.revised else "loaded" if self.tables else "unchanged", None
 
     def is_recorded(self) -> bool:

@@ -64,6 +64,8 @@ def day_status(holdings: Holdings, source: Source, feeds: Sequence[Feed], sessio
         return status("not_due")
     asked = (holdings.attempts(name).get(key_of(feed, day)) for feed in feeds if feed.is_main)
     reason = next(filter(None, asked), None) or source.why_not_set_up() or "not asked for yet"
+    if "prices" in tables:
+        reason = f"its own zones' prices are lacking; {reason}"
     return status("late" if holdings.now > times[1] else "waiting", str(reason))
 
 

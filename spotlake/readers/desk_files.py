@@ -8,7 +8,7 @@ import numpy as np
 
 from spotlake.participant.standing_offers import Offer
 from spotlake.readers.document import Document
-from spotlake.readers.numbers import marks_proved, parse_numbers
+from spotlake.readers.numbers import Spelling, parse_numbers
 from spotlake.readers.records import Records
 from spotlake.readers.typed_tables import instants, refuse_faults, typed_table
 
@@ -68,8 +68,7 @@ def _plain_column(records: Records, name: str) -> list[Any]:
     """Numbers if every cell is one, so that their spelling does not matter; otherwise the text as it stands."""
     texts = records.labels(name).tolist()
     is_code = any(re.fullmatch(r"0\d+|\d{15,}|-|n/a|null", text, re.I) for text in texts)
-    mark = min(marks_proved(texts), default=".")
-    if is_code or any(cause == "is not a number" for cause in parse_numbers(texts, lambda: mark)[1].values()):
+    if is_code or any(cause == "is not a number" for cause in parse_numbers(texts, Spelling())[1].values()):
         return [text or None for text in texts]
     return [
         None if np.isnan(value) else int(value) if value.is_integer() else value

@@ -71,7 +71,7 @@ def _read_labs(records: Records) -> Iterator[Rows]:
     common = {
         "source": "hupx",
         "session": "DAM",
-        "zone": zone,
+        "zone": zone.names[0] if len(zone.names) == 1 and zone.names[0] else zone,
         "delivery_day": day,
         "period": _periods(records, product, day, zone.codes, minutes),
         "resolution_minutes": minutes,

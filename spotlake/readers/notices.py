@@ -19,7 +19,6 @@ from spotlake.readers.document import Document, Reader
 from spotlake.readers.refusals import Unreadable
 from spotlake.readers.text import decode, fold
 
-# A risk comes first, since its title holds the words of the decoupling itself.
 _TITLES = {
     "riskofearlydecoupling": "risk_of_early_decoupling",
     "riskofdecoupling": "risk_of_decoupling",
@@ -36,12 +35,17 @@ _TITLES = {
 }
 _LONGEST_TITLE = 100
 _TITLE_WITHIN_LINES = 12
-_DATE = r"\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}|\d\d? [A-Za-z]{3,9} \d{4}"
-_DELIVERY_DAY = re.compile(rf"(?i)deliver(?:y|ed)\W+(?:(?:day|date|on|of|is|for|[a-z]+day)\W+){{0,3}}({_DATE})")
-_MARKET_OR_THRESHOLD = re.compile(
-    r"\b(?P<zone>CZ|SK|HU|RO)\b|(?i:(?P<direction>upper|lower)\s+(?:price\s+)?threshold[^\d\n]*?hours?\W+"
-    r"(?P<hours>\d+(?:\s*(?:,|-|–|and|to)\s*\d+)*))"
+_BEFORE_TITLE = re.compile(r"(?:4m|mc|marketcoupling|czskhuro|notice|important|urgent|announcementof|\d)*")
+_SENTENCE = re.compile(r"(?i)\b(no|not|may|might|could|if|risk|avoided|averted|cancell?ed|unlikely|possible)\b")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DELIVERY = r"(?i)deliver(?:y|ed)\W+(?:(?:day|date|on|of|is|for|the|[a-z]+day)\W+){0,4}"
+_DELIVERY_DAY = re.compile(
+    rf"{_DELIVERY}(\d+[-./] ?\d+[-./] ?\d+|\d\d?[a-z]*\.? (?:of )?{_MONTH},? \d{{4}}|{_MONTH} \d\d?[a-z]*,? \d{{4}})"
 )
+_SOME_DELIVERY_DAY = re.compile(rf"(?i)delivery\s+(?:day|date)\W+(?:[a-z]+day\W+)?((?:\d|{_MONTH} \d)\S*)")
+_ZONE = re.compile(r"\b(?:CZ|SK|HU|RO)\b")
+_THRESHOLD = re.compile(r"(?i)\b(upper|lower)\s+(?=(?:price\s+)?threshold)")
+_HOURS = re.compile(r"(?i)hours?\W+(\d+(?:\s*(?:,\s*and|,|-|–|and|to)\s*\d+)*)")
 
 
 @dataclass(frozen=True)
@@ -68,11 +72,12 @@ def _message(document: Document) -> _Message:
 
 
 def _title(message: _Message) -> tuple[str, str] | None:
-    """The first short line near the top that holds a notice's title, and that notice's kind."""
+    """The first line near the top that opens with a notice's title, and its kind. A sentence about one is no title."""
     for line in [line.strip() for line in message.lines if line.strip()][:_TITLE_WITHIN_LINES]:
-        folded = fold(line) if len(line) <= _LONGEST_TITLE else ""
-        for words, kind in _TITLES.items():
-            if words in folded and not ("risk" in folded and kind in ("early_decoupling", "full_decoupling")):
+        for part in re.split(r"[]:|)]| [-–] ", line) if len(line) <= _LONGEST_TITLE else ():
+            folded = _BEFORE_TITLE.sub("", fold(part), count=1)
+            kind = next((kind for words, kind in _TITLES.items() if folded.startswith(words)), None)
+            if kind and not (kind in ("early_decoupling", "full_decoupling") and _SENTENCE.search(line)):
                 return line, kind
     return None
 
@@ -82,10 +87,11 @@ def _recognises(document: Document) -> bool:
 
 
 def _delivery_day(document: Document, message: _Message) -> date:
-    if written := _DELIVERY_DAY.search("\n".join(message.lines)):
-        day = day_readings(written[1]).get("day_first")
+    text = " ".join(" ".join(message.lines).split())
+    if written := _DELIVERY_DAY.search(text) or _SOME_DELIVERY_DAY.search(text):
+        day = day_readings(re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|of |,(?= \d{4})", "", written[1])).get("day_first")
         if day is None:
-            raise Unreadable(f"the notice's delivery day {written[1]!r} is not a date.")
+            raise Unreadable(f"the notice's delivery day {written[1]!r} is not a whole date. Write it as DD.MM.YYYY.")
         return day
     if message.sent_at:
         return market_day(message.sent_at) + DAY
@@ -96,15 +102,19 @@ def _delivery_day(document: Document, message: _Message) -> date:
 
 
 def _thresholds(text: str) -> list[tuple[str | None, str | None, str | None]]:
+    """Markets are named before their thresholds, or else each within its threshold's clause."""
     found: list[tuple[str | None, str | None, str | None]] = []
-    zones: list[str] = []
-    for line in text.splitlines():
-        matches = list(_MARKET_OR_THRESHOLD.finditer(line))
-        zones = [match["zone"] for match in matches if match["zone"]] or zones
-        for match in (match for match in matches if match["direction"]):
-            spans = re.findall(r"(\d{1,3})(?:\s*(?:-|–|to)\s*(\d{1,3}))?", match["hours"])
+    zones: list[str | None] = [None]
+    for line in re.sub(r"(,|\band|\bhours?)[ \t]*\n\s*(?=\d)", r"\1 ", text).splitlines():
+        lead, *clauses = _THRESHOLD.split(line)
+        zones = _ZONE.findall(lead) or zones
+        for direction, clause in zip(clauses[::2], clauses[1::2], strict=True):
+            named, listed = _ZONE.findall(clause), _HOURS.search(clause)
+            spans = re.findall(r"(\d{1,3})(?:\s*(?:-|–|to)\s*(\d{1,3}))?", listed[1] if listed else "")
             hours = ",".join(str(hour) for first, last in spans for hour in range(int(first), int(last or first) + 1))
-            found.extend((zone, match["direction"].lower(), hours) for zone in zones or [None])  # type: ignore[list-item]
+            own = zones if _ZONE.search(lead) else named or zones
+            found += [(zone, direction.lower(), hours or None) for zone in own]
+            zones = named or zones
     return found
 
 

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +16,6 @@ from spotlake.model.rows import Floats
 _EMPTY = {"", "null", "-", "n/a", "n/e"}
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,]+)([eE][+-]?\d+)?", re.ASCII)
-_TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
 
 
@@ -77,22 +77,43 @@ def _floats(lines: bytes, count: int) -> Floats:
     return np.frombuffer(texts.cast(pa.float64()).buffers()[1], np.float64, len(texts))
 
 
-def parse_numbers(cells: Sequence[Any], file_mark: Callable[[], str | None]) -> tuple[Floats, dict[int, str]]:
-    """The values, with NaN for empty cells, and why each unreadable cell is so.
+@dataclass(frozen=True)
+class Spelling:
+    """What settles `1.234` where the other cells of its column do not."""
 
-    `1.234` is settled by the other cells of its column, and failing that by `file_mark`.
-    """
-    proved = marks_proved({cell for cell in cells if isinstance(cell, str)})
-    mark = file_mark() if not proved else proved.pop() if len(proved) == 1 else None
+    file_marks: Callable[[], set[str]] = set
+    """The decimal marks that the rest of the file proves."""
+    usual_marks: str = ".,"
+    """Those that are taken as decimal where nothing is proved. A thousands mark is never assumed."""
+    may_group: bool = True
+    """Whether the file can have thousands marks at all."""
+
+
+def _settled(text: str, marks: set[str], spelling: Spelling) -> float | None:
+    point, comma = _readings(text)
+    if point is None or comma is None or not abs(point - comma) > 0:
+        return comma if point is None else point
+    own = "." if "." in unicodedata.normalize("NFKC", text) else ","
+    as_decimal, as_thousands = (point, comma) if own == "." else (comma, point)
+    if marks == {own} or (not marks and own in spelling.usual_marks):
+        return as_decimal
+    return as_thousands if len(marks) == 1 and spelling.may_group else None
+
+
+def parse_numbers(cells: Sequence[Any], spelling: Spelling) -> tuple[Floats, dict[int, str]]:
+    """The values, with NaN for empty cells, and why each unreadable cell is so."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    marks = marks_proved(texts) or spelling.file_marks()
+    settled = {text: _settled(text, marks, spelling) for text in texts}
     values, faults = [], {}
     for row, cell in enumerate(cells):
         value: float | None = None
         if isinstance(cell, str):
-            point, comma = _readings(cell)
-            value = point if comma is None else comma if point is None or mark == "," else point
-            if mark is None and _TWO_READINGS.fullmatch(cell.strip().lstrip("+-−")):
-                value = None
-                faults[row] = f"could be {point:g} or {comma:g}; write it without a thousands mark or with more digits"
+            value = settled[cell]
+            if value is None and None not in (both := _readings(cell)):
+                faults[row] = (
+                    f"could be {both[0]:g} or {both[1]:g}; write it without a thousands mark or with more digits"
+                )
         elif cell is None:
             value = math.nan
         elif type(cell) in (int, float) and abs(cell) < 1e300:

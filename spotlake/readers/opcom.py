@@ -21,6 +21,7 @@ _PRICE = ("marketclearingprice", "pretdeinchidere", "pretmediu", "averageprice")
 _TITLE_DATE = re.compile(r"(?i)(?:delivery day|livrare|coupling results|rezultate[^:\n]*): *(\d+[-/.]\d+[-/.]\d+)")
 _DIRECTION = re.compile(r"(ro|hu|sk|cz|bg)(ro|hu|sk|cz|bg)(?:mwh?)?")
 _NAMED_COLUMN = re.compile(r"(crossborderflow|availabletransfercapacity)([a-z]{2})([a-z]{2})")
+_PRICE_ZONE = re.compile(r"(?:price|pret)?(ro|hu|sk|cz)(?:eur\w*)?")
 _NUMBER = re.compile(r"\d[\d.,]*")
 _FOUR_MARKETS = ("ROHU", "HURO", "HUSK", "SKHU", "SKCZ", "CZSK")
 
@@ -137,7 +138,11 @@ def _coupling_titles(sheet: Sheet, header: int) -> list[str]:
     }
     data = next((row for row in below if row and _NUMBER.fullmatch(cell_text(row[0]))), [])
     if sum(cell != "" for cell in data) == 17 and upper[0].startswith("interval"):
-        prices = [f"Price{zone}" for zone in ("RO", "HU", "SK", "CZ")]
+        titled = ([fold(cell_text(cell)) for cell in row[1:5]] for row in (lower, sheet.rows[header]))
+        zones = ([match[1] for name in row if (match := _PRICE_ZONE.fullmatch(name))] for row in titled)
+        prices = [
+            f"Price{zone.upper()}" for zone in next((row for row in zones if len(row) == 4), ["ro", "hu", "sk", "cz"])
+        ]
         named = [direction.upper() for direction in directions.values()]
         flows, capacities = (named[:6], named[6:]) if len(named) == 12 else (list(_FOUR_MARKETS), list(_FOUR_MARKETS))
         return [

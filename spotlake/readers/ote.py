@@ -138,7 +138,10 @@ def _period_table(document: Document, sheet: Sheet, header: int) -> Records:
     names = [fold(title) for title in titles]
     period = next(at for at, name in enumerate(names) if name in _PERIOD)
     summaries = [at for at, name in enumerate(names) if name in (*_DAY, "tyden", "week", "mesic", "month")][1:]
-    width = summaries[0] if summaries else len(names)
+    price = next(at for at, name in enumerate(names) if name.startswith(_PRICE))
+    width = min(
+        [*summaries, *(at for at, name in enumerate(names) if not name and at > max(price, period)), len(names)]
+    )
     end = next(
         (
             at

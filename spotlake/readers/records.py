@@ -17,7 +17,7 @@ from spotlake.model.rows import NO_DAY, Floats, Labels
 from spotlake.readers import markup
 from spotlake.readers.dates import Order, settle_days
 from spotlake.readers.document import Document
-from spotlake.readers.numbers import marks_proved, parse_numbers, parse_plain
+from spotlake.readers.numbers import Spelling, marks_proved, parse_numbers, parse_plain
 from spotlake.readers.refusals import Unreadable
 from spotlake.readers.sheets import Sheet
 from spotlake.readers.text import cell_text, fold, quoted
@@ -37,15 +37,15 @@ class Records:
         titles: Sequence[str],
         columns: Sequence[Sequence[Any]],
         place: Callable[[int], str],
-        decimal_mark: str | None,
+        decimal_marks: str,
         *,
         is_respelt: bool = False,
     ) -> None:
-        """`decimal_mark` is the format's own; `is_respelt` says that a spreadsheet may have changed it."""
+        """`decimal_marks` are those usual in the format; `is_respelt` says that a spreadsheet may have had its say."""
         self.document = document
         self.place = place
         self.count = len(columns[0]) if columns else 0
-        self._native_mark = decimal_mark
+        self._usual_marks = decimal_marks
         self._is_respelt = is_respelt
         names = [fold(title) for title in titles]
         self.titles = {name: title for name, title in zip(names, titles, strict=True) if name}
@@ -88,7 +88,7 @@ class Records:
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
         if plain is not None:
             return plain
-        values, faults = parse_numbers(cells, lambda: self._proved_mark)
+        values, faults = parse_numbers(cells, Spelling(lambda: self._proved_marks, self._usual_marks, self._is_respelt))
         for row, cause in faults.items():
             self.fault(row, name, cause)
         return values
@@ -166,13 +166,15 @@ class Records:
         return self.day
 
     @cached_property
-    def _proved_mark(self) -> str | None:
-        proved = marks_proved(chain.from_iterable(islice(column, 2000) for column in self._columns.values()))
-        return self._native_mark if not proved else proved.pop() if len(proved) == 1 else None
+    def _proved_marks(self) -> set[str]:
+        return marks_proved(chain.from_iterable(islice(column, 2000) for column in self._columns.values()))
 
     @property
     def _mark(self) -> str | None:
-        return self._proved_mark if self._is_respelt else self._native_mark
+        """The mark that is decimal beyond doubt, if there is one."""
+        if not self._is_respelt:
+            return self._usual_marks[0]
+        return next(iter(self._proved_marks)) if len(self._proved_marks) == 1 else None
 
     def _findings(self) -> Iterator[Finding]:
         for row, cause in sorted(self.faults):
@@ -182,9 +184,9 @@ class Records:
             yield Finding("error", "unreadable_value", f"{where}: {cause}.", day, period=period)
 
 
-def from_xml(document: Document, rows: Sequence[Any], decimal_mark: str) -> Records:
+def from_xml(document: Document, rows: Sequence[Any], decimal_marks: str) -> Records:
     titles, columns = markup.columns_of(rows)
-    return Records(document, titles, columns, lambda row: f"line {rows[row].sourceline}", decimal_mark)
+    return Records(document, titles, columns, lambda row: f"line {rows[row].sourceline}", decimal_marks)
 
 
 def from_json(document: Document, objects: Sequence[Any]) -> Records:
@@ -207,7 +209,7 @@ def from_sheet(
     sheet: Sheet,
     header: int,
     keys: Sequence[str],
-    decimal_mark: str | None = None,
+    decimal_mark: str = "",
     *,
     titles: Sequence[str] | None = None,
     is_typed: bool = False,
@@ -235,8 +237,8 @@ def from_sheet(
     def place(row: int) -> str:
         return f"line {sheet.lines[numbers[row]]}" if sheet.lines else f"sheet {sheet.name!r} row {numbers[row] + 1}"
 
-    mark = decimal_mark or ("." if sheet.delimiter == "," else None)
-    records = Records(document, titles, columns[: len(titles)], place, mark, is_respelt=True)
+    marks = decimal_mark + "." * (sheet.delimiter == ",")
+    records = Records(document, titles, columns[: len(titles)], place, marks, is_respelt=True)
     if sheet.delimiter and rows:
         _check_widths(records, rows, len(titles), is_typed)
         if sheet.ends_abruptly:

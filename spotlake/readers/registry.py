@@ -2,17 +2,15 @@
 
 import dataclasses
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from spotlake import limits
-from spotlake.market.clock import numbered_day
 from spotlake.model.ledger import Finding
-from spotlake.model.results import PRICES, VOLUMES
 from spotlake.model.rows import NO_DAY, Rows
 from spotlake.readers import entsoe_export, entsoe_xml, hupx, mpeg_events, notices, okte, opcom, ote, shadow_auctions
+from spotlake.readers.blanks import empty_days, traded_without_prices
 from spotlake.readers.document import Document, Reader
 from spotlake.readers.gme import api, daily_xml, offers, workbooks
 from spotlake.readers.refusals import FailedReply, NoResults, Refusal, Unreadable
@@ -52,7 +50,7 @@ def read(document: Document) -> Reading:
         if sum(map(len, rows)) > limits.ROWS:
             raise Unreadable(f"it gives more than {limits.ROWS:,} rows, which is the limit. Split it.")
         findings = [*document.findings, *(each for source in document.finding_sources for each in source())]
-        findings += _traded_without_prices(rows)
+        findings += [*traded_without_prices(rows), *empty_days(rows)]
         return Reading(reader, rows, _placed(findings, rows, reader))
     except Refusal as refusal:
         return Reading(reader, refusal=refusal)
@@ -76,25 +74,15 @@ def _recognise(document: Document) -> Reader:
         raise NoResults("the reply is an empty list.")
     if document.syntax == "text" and not document.text.strip():
         raise Unreadable("the file is empty. Download it again.")
+    if document.syntax == "mail":
+        raise Unreadable(
+            "not recognised: it is a mail, but neither its subject nor a line at its top is a notice's title."
+        )
     seen = {"xml": f"XML with the root <{document.xml_root}>", "json": "JSON", "workbook": "a workbook"}
     raise Unreadable(
         f"not recognised: it is {seen.get(document.syntax, document.syntax)}, but has the columns of no format that "
         "spotlake reads. Is a column missing or renamed?"
     )
-
-
-def _traded_without_prices(rows: list[Rows]) -> Iterator[Finding]:
-    """An empty price column is "nothing yet" on its own, but a loss beside that day's volumes."""
-    for prices in (block.columns for block in rows if block.result is PRICES):
-        days, zone = prices["delivery_day"], prices["zone"]
-        is_empty = np.isnan(prices["price"]) & ~np.asarray(prices.get("is_unpriced", False))
-        if not isinstance(zone, str) or not is_empty.any():
-            continue
-        for volumes in (block.columns for block in rows if block.result is VOLUMES and block.columns["zone"] == zone):
-            amounts = [volumes[value.name] for value in VOLUMES.values if value.name in volumes]
-            traded = volumes["delivery_day"][np.any(np.array(amounts) > 0, axis=0)] if amounts else []
-            for day in map(numbered_day, np.intersect1d(np.setdiff1d(days, [*days[~is_empty], NO_DAY]), traded)):
-                yield Finding("error", "missing_period", f"{zone} has volumes but no prices on {day}.", day, zone=zone)
 
 
 def _placed(findings: list[Finding], rows: list[Rows], reader: Reader) -> list[Finding]:

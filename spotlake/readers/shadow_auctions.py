@@ -8,6 +8,7 @@ from spotlake.model.results import SHADOW_AUCTIONS
 from spotlake.model.rows import Labels, Rows
 from spotlake.readers.document import Document, Reader
 from spotlake.readers.records import any_starts, find_tables, from_sheet, has_table
+from spotlake.readers.refusals import Unreadable
 from spotlake.readers.text import fold
 from spotlake.readers.units import stated_minutes, traded_minutes
 
@@ -32,6 +33,11 @@ def _read(document: Document) -> Iterator[Rows]:
         start, end, office = (
             Labels(direction.codes, [each and each[at] for each in direction.names]) for at in range(3)
         )
+        price = records.require(records.starting("price"), "price")
+        if price not in ("price", "priceeur", "priceeurmwh", "priceeurmw"):
+            raise Unreadable(
+                f"the column {records.titles[price]!r} must be in EUR/MWh, and named price or price_eur_mwh."
+            )
         stated = records.find("resolutionminutes")
         yield Rows(
             SHADOW_AUCTIONS,
@@ -43,7 +49,7 @@ def _read(document: Document) -> Iterator[Rows]:
             period=records.periods(records.require("period", "period")),
             resolution_minutes=stated_minutes(records, stated) if stated else traded_minutes(day),
             allocated_mw=records.filled_numbers(records.require(records.starting("allocated"), "allocated_mw")),
-            price_eur_mwh=records.filled_numbers(records.require(records.starting("price"), "price")),
+            price_eur_mwh=records.filled_numbers(price),
         )
 
 

@@ -19,9 +19,9 @@ _FIRST_ROW = re.compile(r"</xs:schema>\s*<([A-Za-z]\w*)>", re.ASCII)
 _BY_FIELDS = ("mgptransiti", "transiti", "limititransito", "table")
 
 
-def _decimal_mark(element: str) -> str:
-    """Only the files whose rows are called Table have typed columns, which take a decimal point."""
-    return "." if element == "Table" else ","
+def _decimal_marks(element: str) -> str:
+    """Text columns take a decimal comma; those of files whose rows are called Table may be typed, and take a point."""
+    return ".," if element == "Table" else ","
 
 
 def _regular_table(document: Document) -> tuple[str, Records] | None:
@@ -42,7 +42,7 @@ def _regular_table(document: Document) -> tuple[str, Records] | None:
         before = text[:end].split(f"<{element}>")[:-1]
         return list(accumulate((part.count("\n") for part in before), initial=1))[1:]
 
-    return element, Records(document, *found, lambda row: f"line {lines()[row]}", _decimal_mark(element))
+    return element, Records(document, *found, lambda row: f"line {lines()[row]}", _decimal_marks(element))
 
 
 def _any_tables(document: Document) -> list[tuple[str, Records]]:
@@ -50,7 +50,7 @@ def _any_tables(document: Document) -> list[tuple[str, Records]]:
     for row in document.xml:
         kinds.setdefault(local_name(row), []).append(row)
     kinds.pop("schema", None)
-    return [(element, from_xml(document, rows, _decimal_mark(element))) for element, rows in kinds.items()]
+    return [(element, from_xml(document, rows, _decimal_marks(element))) for element, rows in kinds.items()]
 
 
 def _read(document: Document) -> Iterator[Rows]:

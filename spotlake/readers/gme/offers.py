@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from spotlake import limits
-from spotlake.market.clock import instant
+from spotlake.market.clock import day_number, instant
 from spotlake.model.results import OFFERS
-from spotlake.model.rows import Labels, Rows
+from spotlake.model.rows import NO_DAY, Rows
 from spotlake.readers import markup
+from spotlake.readers.dates import day_readings
 from spotlake.readers.document import Document, Reader
 from spotlake.readers.gme.results import session_of, zone_labels
 from spotlake.readers.gme.timing import Timing, read_timing
@@ -38,7 +39,7 @@ _TEXTS = {
     "balancing_type": "batype",
 }
 _QUANTITIES = {"offered_mwh": "quantityno", "adjusted_mwh": "adjquantityno", "awarded_mwh": "awardedquantityno"}
-_CONTINUOUS_PRODUCT = re.compile(r"\d{8}-H(\d+)(?:-QH(\d+))?")
+_CONTINUOUS_PRODUCT = re.compile(r"(\d{8})-H(\d{1,2})(?:-QH(\d{1,3}))?(?:-[A-Z]+)?")
 
 
 def holds_offers(head: bytes) -> bool:
@@ -101,15 +102,23 @@ def _place(before: int, row: int) -> str:
     return f"offer {before + row + 1:,}"
 
 
+def _continuous_product(name: str) -> tuple[int, int, int] | None:
+    """An XBID product's delivery day, period and resolution."""
+    match = _CONTINUOUS_PRODUCT.fullmatch(name)
+    day = day_readings(match[1]).get("day_first") if match else None
+    if not match or not day or (match[3] and (int(match[3]) - 1) // 4 + 1 != int(match[2])):
+        return None
+    return day_number(day), int(match[3] or match[2]), 15 if match[3] else 60
+
+
 def _timing(records: Records) -> Timing:
     if records.find("prodotto") and not records.find("period", "intervalno"):
-        products = records.codes("prodotto", _CONTINUOUS_PRODUCT.match, "a product like 20260917-H02-QH05-NORD")
-        numbers = Labels(products.codes, [match and int(match[2] or match[1]) for match in products.names])
-        minutes = Labels(products.codes, [15 if match and match[2] else 60 for match in products.names])
-        return Timing(records.days("bidofferdatedt"), spread(numbers, 0), spread(minutes, 60))
+        products = records.codes("prodotto", _continuous_product, "a product like 20260917-H02-QH05-NORD")
+        records.day, records.period, minutes = spread(products, (NO_DAY, 0, 60)).T
+        return Timing(records.day, records.period, minutes)
     if not records.find("period", "intervalno"):
         raise OtherKind("These public offers are for products without periods, which spotlake does not keep.")
-    time = read_timing(records)
+    time = read_timing(records, is_stretch=True)
     if records.find("quarterno") and not records.find("period"):
         quarter = records.integers("quarterno", empty=0)
         for row in np.flatnonzero((quarter < 0) | (quarter > 4)):

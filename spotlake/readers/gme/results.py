@@ -10,7 +10,7 @@ from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.model.schema import Result
 from spotlake.readers.gme import names, timing
 from spotlake.readers.gme.timing import Timing, read_timing
-from spotlake.readers.numbers import parse_numbers
+from spotlake.readers.numbers import Spelling, parse_numbers
 from spotlake.readers.records import Records
 from spotlake.readers.refusals import Unreadable
 
@@ -73,7 +73,7 @@ def zone_columns(records: Records, suffix: str = "") -> dict[str, str]:
         label = title[: len(title) - len(suffix)]
         zone = names.zone_code(label)
         if not names.is_listed(label):
-            if np.isnan(parse_numbers(records.cells(name), lambda: ".")[0]).all():
+            if np.isnan(parse_numbers(records.cells(name), Spelling())[0]).all():
                 continue
             if zone is None:
                 records.document.warn("unknown_column", f"The column {title!r} names no zone and was left out.")

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from spotlake.market.periods import Integers
+from spotlake.market.clock import day_number
+from spotlake.market.periods import RESOLUTIONS, Integers
+from spotlake.market.sessions import first_quarter_hour_day
 from spotlake.readers.records import Records
 from spotlake.readers.units import minutes_of, spread
 
@@ -33,7 +35,8 @@ class Timing:
         return parts if repeats == 1 else {name: np.concatenate((part,) * repeats) for name, part in parts.items()}
 
 
-def read_timing(records: Records) -> Timing:
+def read_timing(records: Records, *, is_stretch: bool = False) -> Timing:
+    """`is_stretch` says that these are only some of the file's rows, so their highest period tells nothing."""
     day = records.days(records.require(records.find(*DAY), "Data"), "day_first")
     hour_name, period_name = records.find(*HOUR), records.find(*PERIOD)
     if period_name is None:
@@ -42,9 +45,11 @@ def read_timing(records: Records) -> Timing:
     # An hourly row among quarter-hourly ones has period 0, or none.
     period = records.integers(period_name, empty=0 if hour_name else None)
     hour = records.integers(hour_name, empty=0) if hour_name else np.zeros_like(period)
-    minutes = np.where(period == 0, 60, _stated(records, _fitting_minutes(day, hour, period)))
+    counts_within_hour = 1 < period.max() <= 4 and bool(((hour > 1) & (period > 0) & (period != hour)).any())
+    guess = 15 if counts_within_hour else _fitting_minutes(day, hour, period, _usual_minutes(records, day), is_stretch)
+    minutes = np.where(period == 0, 60, _stated(records, guess))
     per_hour = 60 // minutes
-    if period.max() <= 4 and hour.max() > 4:
+    if counts_within_hour and ((period - 1) // per_hour + 1 != hour).any():
         period = np.where(period > 0, (hour - 1) * per_hour + period, 0)
     records.period = np.where(period == 0, hour, period)
     for row in np.flatnonzero((hour != 0) & (period > 0) & ((period - 1) // per_hour + 1 != hour)):
@@ -60,8 +65,21 @@ def _stated(records: Records, otherwise: Integers | int) -> Integers:
     return np.where(stated == 0, otherwise, stated)
 
 
-def _fitting_minutes(day: Integers, hour: Integers, period: Integers) -> Integers:
-    """For each day, the length under which most periods lie in their hour. Quarter-hours if nothing tells."""
-    _, group = np.unique(day, return_inverse=True)
-    fits = [np.bincount(group, (period > 0) & ((period - 1) // count + 1 == hour)) for count in (4, 2, 1)]
-    return np.array([15, 30, 60])[np.argmax(fits, axis=0)][group]
+def _usual_minutes(records: Records, day: Integers) -> Integers:
+    """By era. MGP came to quarter-hours last; MSD, MB and XBID are taken to have come with the intraday auctions."""
+    market = records.find(*MARKET)
+    is_day_ahead = market is not None and "MGP" in records.labels(market, str.upper).names
+    first = first_quarter_hour_day("MGP" if is_day_ahead else "MI-A1")
+    assert first is not None
+    return np.where(day >= day_number(first), 15, 60)
+
+
+def _fitting_minutes(day: Integers, hour: Integers, period: Integers, usual: Integers, is_stretch: bool) -> Integers:
+    """For each day, the length under which most periods lie in their hour. Where nothing tells, that of its era."""
+    _, first_rows, group = np.unique(day, return_index=True, return_inverse=True)
+    usual = usual[first_rows] if is_stretch else np.where(np.bincount(group, period > 25) > 0, 15, usual[first_rows])
+    fits = [
+        np.bincount(group, (period > 0) & ((period - 1) * minutes // 60 + 1 == hour)) + (usual == minutes) / 2
+        for minutes in RESOLUTIONS
+    ]
+    return np.array(RESOLUTIONS)[np.argmax(fits, axis=0)][group]

@@ -1,5 +1,6 @@
 """GME's yearly workbooks and the website's exports. A sheet's name, else the file's, says what its numbers are."""
 
+import re
 from collections.abc import Iterator
 
 from spotlake.model.rows import Rows
@@ -97,14 +98,19 @@ def _says_session(records: Records) -> bool:
 
 def _only_zone(sheet: Sheet, document: Document) -> str:
     """An export of one zone calls its column €/MWh, and names the zone at the end of the sheet's or file's name."""
-    for name in (sheet.name, document.base_name.rpartition(".")[0]):
-        ending = fold(name.split(" (")[0])
-        zone = next((names.zone_code(ending[at:]) for at in range(len(ending)) if names.is_listed(ending[at:])), None)
-        if zone and (name == sheet.name or not document.hints.zone):
-            if name != sheet.name:
-                document.answer("zone", zone)
-            return zone
+    in_sheet, in_name = _zone_at_end(sheet.name), _zone_at_end(document.base_name.rpartition(".")[0])
+    if in_sheet and in_name in (None, in_sheet):
+        return in_sheet
+    if in_name and not in_sheet and not document.hints.zone:
+        document.answer("zone", in_name)
+        return in_name
     return document.outside("zone", "PUN, NORD or another of GME's codes")
+
+
+def _zone_at_end(name: str) -> str | None:
+    """The longest zone name that ends it, before any number that a browser has added to a copy."""
+    ending = fold(re.sub(r"\(\d+\)\s*$", "", name))
+    return next((names.zone_code(ending[at:]) for at in range(len(ending)) if names.is_listed(ending[at:])), None)
 
 
 READER = Reader("GME workbook or website export", "gme", has_table(_is_header), _read)
