@@ -23,9 +23,9 @@ test-cluster: install
 		|| { echo "It needs PostgreSQL and Redis: apt-get install postgresql redis-server"; exit 1; }
 	$(BIN)/pytest -m cluster tests/test_cluster.py
 
-# The long form of the fault tests: 200 kills and 50 interrupts, a fault at every step, and more fuzzing.
+# The long form of the fault tests: 200 kills, a fault at every step, and more fuzzing.
 test-faults: install
-	$(BIN)/pytest --numprocesses 2 --kills 250 --mutations 400 tests/test_faults.py tests/test_limits.py tests/test_reader_contract.py
+	$(BIN)/pytest --numprocesses 2 --kills 200 --mutations 400 tests/test_faults.py tests/test_limits.py tests/test_reader_contract.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -24,7 +24,7 @@ for source in ("GME", "OTE", "OKTE", "HUPX", "OPCOM", "ENTSOE"):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--kills", type=int, default=3, help="how many loads to kill at random moments")
+    parser.addoption("--kills", type=int, default=6, help="how many loads to kill at random moments")
     parser.addoption("--mutations", type=int, default=25, help="how many mutations of each file to read")
 
 

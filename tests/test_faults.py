@@ -15,8 +15,8 @@ import pytest
 from deltalake import DeltaTable
 
 from tests.support import publications as made
-from tests.support.driver import ROOT, Driver, finish, wait_for
-from tests.support.faulty_load import fault_at
+from tests.support.driver import Driver, finish, wait_for
+from tests.support.faulty_load import fault_at, killable_loader
 
 DAYS = made.days(date(2023, 12, 30), date(2024, 1, 2))
 SHAPE = "SELECT zone, delivery_day, count(*), list(DISTINCT floor(price / 1000)) FROM prices GROUP BY ALL"
@@ -76,13 +76,9 @@ def scene(tmp_path):
 
 
 def test_a_kill_at_each_step(scene):
-    command = [sys.executable, "-m", "tests.support.faulty_load"]
-    with subprocess.Popen(
-        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as loader:
+    with killable_loader() as run_killed:
         for step in itertools.count(1):
-            print(step, "ingest", scene.file, "--home", scene.reset().home, sep="\t", file=loader.stdin, flush=True)
-            code = int(loader.stdout.readline())
+            code = run_killed("ingest", scene.file, "--home", scene.reset().home, step=step)
             if code != -signal.SIGKILL:
                 break
             scene.assert_recovers()
@@ -105,26 +101,34 @@ def test_a_fault_at_steps_all_through_a_load(scene, fault, first, code, words, p
     assert step > 25
 
 
-def test_signals_at_random_moments(tmp_path, pytestconfig):
-    """Moments are drawn from the part of the run that writes. Every fifth signal is Ctrl-C; the rest are SIGKILL."""
-    scene, dice = Scene(tmp_path, made.days(date(2023, 12, 1), date(2024, 1, 31)), made.ITALY), random.Random(7)
-    landed = 0
-    while landed < pytestconfig.getoption("kills"):
-        lake, chosen = scene.reset(), signal.SIGINT if landed % 5 == 1 else signal.SIGKILL
-        count = len(list(lake.home.glob("tables/*/*.parquet")))
-        process = lake.start("ingest", scene.file)
-        if landed % 4 != 3:
-            wait_for(
-                lambda lake=lake, count=count: len(list(lake.home.glob("tables/*/*.parquet"))) > count,
-                "a write",
-                pause=0.002,
-            )
-        time.sleep(dice.uniform(0, 3) if landed % 4 == 3 else dice.choice([0.03, 0.15, 0.6]) * dice.random())
-        process.send_signal(chosen)
-        outcome = finish(process)
-        assert "Traceback" not in outcome.err
-        landed += outcome.code != 0
-        scene.assert_recovers()
+@pytest.mark.parametrize("seed", [1, 2])
+def test_kills_at_random_moments(tmp_path, pytestconfig, seed):
+    """Only a kill that comes before the load has ended counts. Half the moments are early, where the files are written."""
+    scene, dice = Scene(tmp_path, made.days(date(2023, 12, 1), date(2024, 1, 31)), made.ITALY), random.Random(seed)
+    wanted, landed = pytestconfig.getoption("kills") // 2, 0
+    with killable_loader() as run_killed:
+        for _ in range(2):  # the first waits for the loader to warm up
+            started = time.monotonic()
+            assert run_killed("ingest", scene.file, "--home", scene.reset().home) == 0
+        longest = time.monotonic() - started
+        for _ in range(10 * wanted):
+            seconds = dice.uniform(0.001, longest * dice.choice([0.5, 1]))
+            landed += run_killed("ingest", scene.file, "--home", scene.reset().home, seconds=seconds) == -signal.SIGKILL
+            scene.assert_recovers()
+            if landed == wanted:
+                break
+    assert landed == wanted
+
+
+def test_a_real_ctrl_c_ends_without_a_traceback(scene):
+    lake = scene.reset()
+    written = len(list(lake.home.glob("tables/*/*.parquet")))
+    # A process started in the background would ignore the signal.
+    process = lake.start("ingest", scene.file, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_for(lambda: len(list(lake.home.glob("tables/*/*.parquet"))) > written, "a write", pause=0.002)
+    process.send_signal(signal.SIGINT)
+    finish(process).refused("Interrupted", code=130)
+    scene.assert_recovers()
 
 
 def test_a_receipt_without_its_tables_is_loaded_by_whatever_runs_next(scene):

@@ -24,7 +24,10 @@ from spotlake.home import Home
 commands = typer.Typer()
 
 
-@commands.command(epilog=examples("calendar 2019-06-12", "calendar 2025-10-26 --format json"))
+@commands.command(
+    short_help="List a day's sessions and their times.",
+    epilog=examples("calendar 2019-06-12", "calendar 2025-10-26 --format json"),
+)
 def calendar(day: DayArgument, format: FormatOption = Format.TABLE, home: HomeOption = None) -> None:
     """List a delivery day's sessions: when each opens, closes and publishes (UTC), and which hours it covers."""
     from spotlake.jobs import deadlines
@@ -33,7 +36,10 @@ def calendar(day: DayArgument, format: FormatOption = Format.TABLE, home: HomeOp
     print_objects(Sitting, deadlines.calendar(Home(home), day), format, leave_out=["delivery_day"])
 
 
-@commands.command(epilog=examples("periods 2025-10-26", "periods 2026-03-29 --minutes 15"))
+@commands.command(
+    short_help="List a day's periods and their UTC intervals.",
+    epilog=examples("periods 2025-10-26", "periods 2026-03-29 --minutes 15"),
+)
 def periods(
     day: DayArgument,
     minutes: Annotated[int, minutes_option("The length of a period.")] = 60,
@@ -144,7 +150,8 @@ def export(
 
 
 @commands.command(
-    epilog=examples("report --output report.html", "report --from 2025-01-01 --to 2025-12-31 --output 2025.html")
+    short_help="Write an HTML page that works offline.",
+    epilog=examples("report --output report.html", "report --from 2025-01-01 --to 2025-12-31 --output 2025.html"),
 )
 def report(output: OutputOption, first: FromOption = None, last: ToOption = None, home: HomeOption = None) -> None:
     """Write one HTML page that works offline: what is loaded, prices, coupling, rejections and revisions."""
@@ -162,7 +169,10 @@ def _section(title: str, rows: list[dict[str, Any]], otherwise: str | None = Non
         print(f"\n{otherwise}")
 
 
-@commands.command(epilog=examples("coupling 2020-10-25", "coupling 2020-10-25 --format csv"))
+@commands.command(
+    short_help="Tell one day's market coupling.",
+    epilog=examples("coupling 2020-10-25", "coupling 2020-10-25 --format csv"),
+)
 def coupling(day: DayArgument, format: FormatOption = Format.TABLE, home: HomeOption = None) -> None:
     """Tell one day's market coupling: scenario, timeline, prices, congested borders and revenue."""
     from spotlake.analysis.coupling_story import story

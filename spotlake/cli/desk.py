@@ -27,6 +27,7 @@ def _example(name: str) -> object:
 
 @commands.command(
     "standing-offers",
+    short_help="Rank predefined offers.",
     epilog=examples("standing-offers --example > offers.csv", "standing-offers offers.csv --day 2026-02-11 --seed 7"),
 )
 def standing_offers(
@@ -59,11 +60,12 @@ def standing_offers(
 
 
 @commands.command(
+    short_help="Carry a profile over a clock change.",
     epilog=examples(
         "reprofile --example > profile.csv",
         "reprofile profile.csv --day 2026-10-25 --format csv",
         "reprofile long-day.csv --from-day 2026-10-25 --day 2026-10-26",
-    )
+    ),
 )
 def reprofile(
     file: FileArgument,
@@ -96,7 +98,10 @@ def reprofile(
     say(*answer.notes)
 
 
-@commands.command(epilog=examples("mpeg --example > events.csv", "mpeg events.csv"))
+@commands.command(
+    short_help="Replay MPEG events: margins and positions.",
+    epilog=examples("mpeg --example > events.csv", "mpeg events.csv"),
+)
 def mpeg(
     file: FileArgument,
     example: Annotated[bool, _example("mpeg-events.csv")] = False,

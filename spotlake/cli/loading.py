@@ -16,7 +16,7 @@ from spotlake.home import Home
 commands = typer.Typer()
 
 
-@commands.command(epilog=examples("demo"))
+@commands.command(short_help="Load invented files and show the result.", epilog=examples("demo"))
 def demo(home: HomeOption = None) -> None:
     """Load invented publications into a folder of their own, <home>/demo, and show the result."""
     import shlex
@@ -87,7 +87,7 @@ def ingest(
     raise typer.Exit(not report.ok)
 
 
-@commands.command(epilog=examples("rebuild"))
+@commands.command(short_help="Replay the raw archive into new tables.", epilog=examples("rebuild"))
 def rebuild(home: HomeOption = None) -> None:
     """Replay the raw archive into new tables, with today's readers and suites."""
     from spotlake.jobs import rebuild as job
@@ -101,7 +101,7 @@ def rebuild(home: HomeOption = None) -> None:
     raise typer.Exit(bool(newly_refused.files))
 
 
-@commands.command(epilog=examples("verify"))
+@commands.command(short_help="Check the home folder, and say how to repair it.", epilog=examples("verify"))
 def verify(format: FormatOption = Format.TABLE, home: HomeOption = None) -> None:
     """Check the archive's hashes, the tables and the ledger against each other, and say how to repair a fault."""
     from spotlake.jobs import verify as job

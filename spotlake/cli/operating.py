@@ -37,7 +37,10 @@ def _finish(report: "BackfillReport") -> None:
     if gaps := [day for day in report.days if day.state == "loaded" and day.reason]:
         first = f"{gaps[0].source} {gaps[0].session} {gaps[0].delivery_day} ({gaps[0].reason})"
         say(f"{counted(len(gaps), 'loaded day')} with a gap, the first {first}.")
-    print_totals(report.downloads.loads)
+    if report.downloads.windows or report.downloads.loads.files:
+        print_totals(report.downloads.loads)
+    else:
+        print("There was nothing to ask for.")
     raise typer.Exit(not report.ok)
 
 
@@ -78,7 +81,7 @@ def backfill(
     _finish(report)
 
 
-@commands.command(epilog=examples("nightly"))
+@commands.command(short_help="Load the inbox, fill gaps, catch corrections, tidy.", epilog=examples("nightly"))
 def nightly(home: HomeOption = None) -> None:
     """Load the inbox, fill gaps, ask again for recent days, compact, and clear superseded files."""
     from spotlake.jobs import nightly as job
@@ -91,7 +94,10 @@ def nightly(home: HomeOption = None) -> None:
     _finish(report)
 
 
-@commands.command(epilog=examples("status --from 2025-10-01 --to 2025-10-31", "status --check"))
+@commands.command(
+    short_help="Show each day's state, with the reason.",
+    epilog=examples("status --from 2025-10-01 --to 2025-10-31", "status --check"),
+)
 def status(
     first: FromOption = None,
     last: ToOption = None,
@@ -127,7 +133,7 @@ def status(
     raise typer.Exit(check and bool(alarms))
 
 
-@commands.command(epilog=examples("sources --check"))
+@commands.command(short_help="List the sources, and check that they answer.", epilog=examples("sources --check"))
 def sources(
     check: Annotated[bool, typer.Option("--check", help="Ask each source that is set up for yesterday.")] = False,
     format: FormatOption = Format.TABLE,
@@ -146,6 +152,7 @@ def sources(
 @commands.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "allow_interspersed_args": False},
     options_metavar="[OPTIONS] [ARGS...]",
+    short_help="Start Airflow, or run one of its commands.",
     epilog=examples(
         "airflow", "airflow dags list", """airflow dags trigger gme_mgp --conf '{"delivery_day": "2019-10-27"}'"""
     ),

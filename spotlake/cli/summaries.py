@@ -32,6 +32,9 @@ def say_notes(report: "LoadReport", *, with_empty: bool = True) -> None:
 
 
 def print_totals(report: "LoadReport") -> None:
+    if not report.files:
+        print("No files came, so nothing changed.")
+        return
     outcomes = Counter(file.outcome.replace("no_data", "without results").replace("_", " ") for file in report.files)
     files = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
     revised = sum(file.revised_series_days for file in report.files)
@@ -40,5 +43,5 @@ def print_totals(report: "LoadReport") -> None:
         if report.tables_changed
         else "Nothing changed"
     )
-    files = counted(len(report.files), "file") + f": {files}" * bool(files)
+    files = f"{counted(len(report.files), 'file')}: {files}"
     print(f"{files}. {rows}" + f"; {counted(revised, 'series-day')} revised" * bool(revised) + ".")

@@ -15,7 +15,6 @@ from spotlake.sources.registry import all_sources
 from spotlake.sources.source import Feed, Source
 from spotlake.store import catalog
 
-STATES = ("loaded", "provisional", "waiting", "not_due", "late", "rejected", "not_traded")
 ALARMING = ("late", "rejected")
 
 

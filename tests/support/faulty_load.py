@@ -7,12 +7,17 @@ import errno
 import itertools
 import os
 import signal
+import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from unittest import mock
 
 from spotlake.cli.main import run
+from spotlake.jobs import ingest  # noqa: F401  (warm, like the gate)
+from spotlake.quality.suites import batch_definition
 from spotlake.store import delta
+from tests.support.driver import ROOT
 
 
 def _raise(error):
@@ -50,17 +55,34 @@ def fault_at(fault, step):
 
 
 def serve():
-    """Forks a warm process for each line of standard input, so that a kill does not cost an import of everything."""
-    from spotlake.quality.suites import batch_definition
+    """Forks a warm process for each line of standard input, so that a kill does not cost an import of everything.
 
+    A line gives the step at which the process kills itself, the seconds after which it is killed, and the command.
+    """
     batch_definition()
     for line in sys.stdin:
-        step, *arguments = line.rstrip("\n").split("\t")
+        step, seconds, *arguments = line.rstrip("\n").split("\t")
         if (child := os.fork()) == 0:
             os.dup2(2, 1)
             with fault_at("kill", int(step)):
                 os._exit(run(arguments))
+        if float(seconds):
+            time.sleep(float(seconds))
+            os.kill(child, signal.SIGKILL)
         print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+
+
+@contextmanager
+def killable_loader():
+    """Gives a function that runs a command, kills it at a step or after some seconds, and tells its exit status."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen([sys.executable, "-m", __name__], cwd=ROOT, **pipes) as server:
+
+        def run_killed(*arguments, step=0, seconds=0):
+            print(step, seconds, *arguments, sep="\t", file=server.stdin, flush=True)
+            return int(server.stdout.readline())
+
+        yield run_killed
 
 
 if __name__ == "__main__":
