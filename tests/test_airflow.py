@@ -113,9 +113,9 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
         from_inbox = api.trigger("gme_mgp", delivery_day=str(day))
         assert api.ending(from_inbox) == "success"
         assert lake.one("SELECT count(*) FROM prices WHERE source = 'gme'") == 8 * 25
-        assert {each["uri"] for each in api.call("GET", "assets/events")["asset_events"]} == {
-            "spotlake://tables/prices"
-        }
+        # Today's scheduled run may have reached the inbox first; then it is the one that updates the Asset.
+        events = wait_for(lambda: api.call("GET", "assets/events")["asset_events"], "the Asset's update", pause=1)
+        assert {each["uri"] for each in events} == {"spotlake://tables/prices"}
 
         waiting = api.trigger("okte_dam", delivery_day=str(early))
         wait_for(lambda: api.state_of(waiting, "collect") == "up_for_reschedule", "the run to wait without a worker")
