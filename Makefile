@@ -21,11 +21,12 @@ test: install
 test-cluster: install
 	@command -v redis-server >/dev/null && { command -v initdb || ls /usr/lib/postgresql/*/bin/initdb; } >/dev/null 2>&1 \
 		|| { echo "It needs PostgreSQL and Redis: apt-get install postgresql redis-server"; exit 1; }
-	$(BIN)/pytest -m cluster tests/test_cluster.py
+	$(BIN)/pytest -m cluster tests/orchestration/test_cluster.py
 
 # The long form of the fault tests: 200 kills, a fault at every step, and more fuzzing.
 test-faults: install
-	$(BIN)/pytest --numprocesses 2 --kills 200 --mutations 400 tests/test_faults.py tests/test_limits.py tests/test_reader_contract.py
+	$(BIN)/pytest --numprocesses 2 --kills 200 --mutations 400 \
+		tests/store/test_faults.py tests/parsing/test_limits.py tests/publishers/test_reader_contract.py
 
 lint: install
 	$(BIN)/ruff check .
@@ -34,7 +35,7 @@ lint: install
 	$(BIN)/lint-imports
 
 benchmark: install
-	$(BIN)/python -m compileall -q spotlake
+	$(BIN)/python -m compileall -q pipeline
 	$(BIN)/python -m benchmarks
 
 docs: install

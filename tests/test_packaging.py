@@ -8,7 +8,7 @@ import zipfile
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from spotlake.readers.registry import READERS
+from spotlake.loading.formats import READERS
 from tests.support.driver import ROOT
 
 
@@ -45,6 +45,8 @@ def test_the_docs_list_every_format_and_name_only_files_that_exist():
     assert [reader.format for reader in READERS if reader.format not in formats] == []
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         text = page.read_text()
-        named = [ROOT / path for path in re.findall(r"`((?:spotlake|tests|sql|dags|expectations)/[\w/.-]+)`", text)]
+        named = [
+            ROOT / path for path in re.findall(r"`((?:pipeline|spotlake|tests|sql|dags|expectations)/[\w/.-]+)`", text)
+        ]
         linked = [page.parent / path for path in re.findall(r"\]\((?!https?:)([^)#]+)", text)]
         assert [path for path in named + linked if not path.exists()] == [], page

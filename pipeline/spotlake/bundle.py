@@ -1,4 +1,4 @@
-"""Finds dags/, sql/, expectations/ and examples/: beside the package in a checkout, inside it in a wheel."""
+"""Finds dags/, sql/, expectations/ and examples/: at the root of a checkout, inside it in a wheel."""
 
 from pathlib import Path
 
@@ -7,4 +7,4 @@ _PACKAGE = Path(__file__).parent
 
 def bundled(folder: str) -> Path:
     inside = _PACKAGE / "bundled" / folder
-    return inside if inside.is_dir() else _PACKAGE.parent / folder
+    return inside if inside.is_dir() else _PACKAGE.parents[1] / folder

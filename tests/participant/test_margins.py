@@ -4,7 +4,6 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
-import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
@@ -15,104 +14,6 @@ from tests.support import publications as made
 from tests.support.publications import mpeg_events, utc
 
 POSITIONS = "SELECT delivery_day::VARCHAR, account, sum(net_mw) FROM net_delivery_positions GROUP BY ALL ORDER BY ALL"
-
-
-def ranks(lake, path, day, *flags):
-    return {
-        row["offer"]: (row["best_rank"], row["worst_rank"])
-        for row in lake.json("standing-offers", path, "--day", day, *flags)
-    }
-
-
-def offers_file(lake, *lines):
-    return lake.write("offers.csv", "\n".join(["offer,kind,point,side,period,price,mw,submitted_at", *lines]))
-
-
-def test_the_worked_example_of_standing_offers(lake, samples):
-    expected = {
-        "s5": (1, 1),
-        "o1": (2, 2),
-        "s1": (3, 4),
-        "s2": (3, 4),
-        "s3": (5, 5),
-        "b1": (1, 1),
-        "b2": (2, 2),
-        "s6": (1, 1),
-    }
-    assert ranks(lake, samples.parent / "cases/standing-offers.csv", "2025-10-15") == expected
-
-
-def test_the_shipped_offers_rank_session_then_drawn_then_late(lake):
-    path = lake.write("offers.csv", lake.run("standing-offers", "--example").out)
-    assert ranks(lake, path, "2026-02-11") == {
-        "quarry-8-today": (1, 1),
-        "ridge-8": (2, 3),
-        "river-8": (2, 3),
-        "marsh-8": (4, 4),
-        "mill-8": (1, 1),
-    }
-    assert ranks(lake, path, "2026-02-16")["marsh-8"] == (2, 4)
-
-
-def test_a_seeded_draw_is_the_same_all_week_and_new_the_next(lake):
-    path = offers_file(lake, *(f"s{n},predefined,P{n},sell,1,50,1,2025-09-01T09:00Z" for n in range(12)))
-    monday, sunday, next_monday = (ranks(lake, path, f"2025-10-{day}", "--seed", 7) for day in (13, 19, 20))
-    assert monday == sunday != next_monday and sorted(monday.values()) == [(rank, rank) for rank in range(1, 13)]
-
-
-def test_an_offer_of_sunday_morning_may_be_on_either_side_of_the_draw(lake):
-    times = {"old": "10-01T09:00", "morning": "10-12T08:00", "late": "10-12T15:00"}
-    path = offers_file(lake, *(f"{name},predefined,{name},buy,1,50,1,2025-{time}" for name, time in times.items()))
-    assert ranks(lake, path, "2025-10-15") == {"old": (1, 2), "morning": (1, 2), "late": (3, 3)}
-
-
-def test_a_typed_file_s_faults_are_named_by_line_and_column(lake):
-    path = offers_file(
-        lake, "a,predefined,P,sel,1,50,1,2025-10-01T09:00Z", "", "b,session,P,buy,1,fifty,1,2025-10-26T02:30"
-    )
-    lake.run("standing-offers", path, "--day", "2025-10-28").refused(
-        "offers.csv: line 2: side 'sel'", "line 4: price 'fifty'", "line 4: submitted_at"
-    )
-
-
-def reprofile(lake, count, *flags):
-    path = lake.write("profile.csv", made.delimited([["Period", "mw"], *([n, n] for n in range(1, count + 1))]))
-    rows = lake.json("reprofile", path, *flags)
-    return {row["period"]: row["mw"] for row in rows}, lake.run("reprofile", path, *flags).ok().err
-
-
-@pytest.mark.parametrize(
-    ("count", "day", "values", "risk"),
-    [
-        (24, "2025-03-30", [1, 2, *range(4, 25)], "put periods 3-23 at another clock time"),
-        (24, "2025-10-26", [1, 2, 3, *range(3, 25)], "leave period 4, the repeated hour"),
-        (48, "2025-10-26", [*range(1, 7), *range(5, 49)], "leave periods 7, 8, the repeated hour"),
-        (96, "2025-10-26", [*range(1, 13), *range(9, 97)], "leave periods 13-16, the repeated hour"),
-        (25, "2025-10-27", [1, 2, 3, *range(5, 26)], "Left out: period 4"),
-        (24, "2025-10-27", list(range(1, 25)), "From a day of 24 hours"),
-    ],
-)
-def test_a_profile_keeps_its_clock_times(lake, count, day, values, risk):
-    found, notes = reprofile(lake, count, "--day", day)
-    assert found == dict(enumerate(values, 1)) and risk in notes
-
-
-def test_an_hour_that_the_source_day_lacks_is_reported_and_not_invented(lake):
-    found, notes = reprofile(lake, 23, "--from-day", "2025-03-30", "--day", "2025-03-31")
-    assert found == {1: 1, 2: 2} | {hour: hour - 1 for hour in range(4, 25)} and "No value for period 3" in notes
-
-
-def test_a_workbook_of_several_units_keeps_them_apart_and_its_text_as_text(lake):
-    rows = [["unit", "period", "note"], *([unit, n, "@x"] for unit in ("007", "010") for n in range(1, 25))]
-    path = lake.write("units.xlsx", made.workbook({"Margins": rows}))
-    lines = lake.run("reprofile", path, "--day", "2025-10-26", "--format", "csv").ok().out.splitlines()
-    assert (len(lines), lines[25], lines[26]) == (51, "007,25,'@x", "010,1,'@x")
-
-
-def test_a_file_longer_than_its_day_is_refused(lake):
-    lake.run("reprofile", lake.write("p.csv", "period,mw\n25,1\n"), "--day", "2025-06-01").refused(
-        "line 2", "--from-day"
-    )
 
 
 def test_the_worked_example_of_mpeg(lake, samples):

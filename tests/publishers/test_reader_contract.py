@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from spotlake.readers.registry import READERS
+from spotlake.loading.formats import READERS
 from tests.support import publications as made
 from tests.support.reading import mutate, read
 

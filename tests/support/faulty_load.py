@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from unittest import mock
 
 from spotlake.cli.main import run
-from spotlake.jobs import ingest  # noqa: F401  (warm, like the gate)
+from spotlake.loading import ingest  # noqa: F401  (warm, like the gate)
 from spotlake.quality.suites import batch_definition
 from spotlake.store import delta
 from tests.support.driver import ROOT

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import pytest
 
+from spotlake.loading.formats import READERS
 from spotlake.model.results import RESULTS
+from spotlake.parsing import recognition
+from spotlake.parsing.document import Document, Hints
 from spotlake.quality.measures import measure
-from spotlake.readers import registry
-from spotlake.readers.document import Document, Hints
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Read:
 
 def read(content, name="file.dat", **hints):
     content = content.encode() if isinstance(content, str) else content
-    reading = registry.read(Document(name, io.BytesIO(content), len(content), Hints(**hints)))
+    reading = recognition.read(Document(name, io.BytesIO(content), len(content), Hints(**hints)), READERS)
     faults = [finding.message for finding in reading.findings if finding.severity == "error"]
     tables = {}
     for table, result in RESULTS.items():

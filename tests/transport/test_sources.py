@@ -12,8 +12,8 @@ import trustme
 from spotlake import limits
 from spotlake.home import Home
 from spotlake.settings import load_settings
-from spotlake.sources import rate_limit
-from spotlake.sources.http import client
+from spotlake.transport import rate_limit
+from spotlake.transport.http import client
 from tests.support import publications as made
 from tests.support.exchanges import PASSWORD, TOKEN, Exchanges
 from tests.support.publications import DAY, curve

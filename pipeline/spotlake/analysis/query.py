@@ -10,6 +10,7 @@ from typing import Any
 import duckdb
 
 from spotlake.errors import SpotlakeError, UsageError
+from spotlake.market.clock import check_span
 from spotlake.store.catalog import Connection, literal
 
 _HARMLESS = {"SELECT", "EXPLAIN", "SET", "VARIABLE_SET", "PRAGMA", "MULTI"}  # MULTI is a PIVOT
@@ -74,8 +75,7 @@ def select(
     if relation is None:
         raise UsageError("The SQL gives no rows; it should end with a SELECT.")
     columns = relation.columns
-    if first and last and first > last:
-        raise UsageError(f"The first day, {first}, is after the last, {last}.")
+    check_span(first, last)
     if first or last:
         spans = {
             "delivery_day": ("delivery_day",) * 2,

@@ -1,1 +1,1 @@
-"""The commands. Each imports its job when it runs, so that none pays for another's libraries."""
+"""The commands. Each imports what it needs when it runs, so that none pays for another's libraries."""

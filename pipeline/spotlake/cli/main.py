@@ -4,16 +4,33 @@ import errno
 import io
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from spotlake.cli import asking, desk, loading, operating
 from spotlake.cli.options import examples
 from spotlake.cli.printing import say
 from spotlake.errors import SpotlakeError, UsageError
 from spotlake.version import __version__
+
+_MODULES = (
+    "demo",
+    "ingest",
+    "rebuild",
+    "backfill",
+    "status",
+    "sources",
+    "airflow",
+    "calendar",
+    "query",
+    "export",
+    "report",
+    "coupling",
+    "participant",
+)
+"""In the order of the help."""
 
 app = typer.Typer(
     add_completion=False,
@@ -27,8 +44,8 @@ app = typer.Typer(
         """query "FROM daily_indices ORDER BY delivery_day DESC LIMIT 7" """,
     ),
 )
-for module in (loading, operating, asking, desk):
-    app.add_typer(module.commands)
+for module in _MODULES:
+    app.add_typer(import_module(f"spotlake.cli.{module}").commands)
 
 
 def _print_version(wanted: bool) -> None:

@@ -44,10 +44,10 @@ def examples(*lines: str) -> str:
     return "\b\nExamples:\n" + "\n".join(f"  spotlake {line}" for line in lines)
 
 
-def names(given: list[str] | None, *, upper: bool = False) -> list[str]:
+def names(given: list[str] | None, *, upper: bool = False) -> tuple[str, ...]:
     """A repeated option, each of which may list several with commas."""
     parts = (part.strip() for each in given or () for part in each.split(","))
-    return list(dict.fromkeys(part.upper() if upper else part.lower() for part in parts if part))
+    return tuple(dict.fromkeys(part.upper() if upper else part.lower() for part in parts if part))
 
 
 HomeOption = Annotated[

@@ -1,4 +1,4 @@
-"""Commands for a participant's own books."""
+"""`standing-offers`, `reprofile` and `mpeg`: a participant's own books."""
 
 from datetime import date
 from pathlib import Path
@@ -52,7 +52,7 @@ def standing_offers(
       price, mw     EUR/MWh and MW; mw may be left out
       submitted_at  like 2026-02-03T09:00+01:00; without an offset, market time
     """
-    from spotlake.jobs.desk import rank_offers
+    from spotlake.participant.offer_ranking import rank_offers
 
     answer = rank_offers(file, day, seed)
     print_rows(answer.columns, answer.rows, format)
@@ -91,9 +91,9 @@ def reprofile(
       period      from 1; it may repeat, for several units
       any others  carried along; a column day or delivery_day gets the new day
     """
-    from spotlake.jobs import desk
+    from spotlake.participant.reprofile import reprofile as carry_over
 
-    answer = desk.reprofile(file, day, from_day, minutes)
+    answer = carry_over(file, day, from_day, minutes)
     print_rows(answer.columns, answer.rows, format)
     say(*answer.notes)
 
@@ -122,9 +122,9 @@ def mpeg(
       order         for submit, match and revoke
       account       for account; accounts are filled in the order listed
     """
-    from spotlake.jobs.desk import replay_margins
-    from spotlake.jobs.ingest import ingest
-    from spotlake.jobs.positions import unplaced
+    from spotlake.loading.ingest import ingest
+    from spotlake.loading.positions import unplaced
+    from spotlake.participant.margin_replay import replay_margins
 
     answer, own = replay_margins(file), Home(home)
     report = ingest(own, [file])

@@ -6,7 +6,7 @@ from itertools import groupby
 from rich.console import Console
 from rich.text import Text
 
-from spotlake.jobs.status import DayStatus
+from spotlake.collecting.day_states import DayStatus
 
 _MARKS = {
     "loaded": ("#", "green"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from spotlake.cli.printing import counted, say
 
 if TYPE_CHECKING:
-    from spotlake.jobs.outcomes import LoadReport
+    from spotlake.loading.outcomes import LoadReport
 
 _MOST_LINES = 50
 

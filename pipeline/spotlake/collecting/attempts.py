@@ -7,7 +7,7 @@ from datetime import date, datetime
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
 from spotlake.market.clock import day_runs, each_day
-from spotlake.sources.source import Feed
+from spotlake.transport.source import Feed
 
 Key = tuple[str, str, date]
 """Session, feed and delivery day."""

@@ -8,16 +8,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from spotlake.collecting.attempts import Attempt, Key, key_of, record_attempts
+from spotlake.collecting.stored_days import StoredDays
 from spotlake.home import Home
-from spotlake.jobs.attempts import Attempt, Key, key_of, record_attempts
-from spotlake.jobs.holdings import Holdings
-from spotlake.jobs.load import load
-from spotlake.jobs.outcomes import FileOutcome, LoadReport
+from spotlake.loading.load import load
+from spotlake.loading.outcomes import FileOutcome, LoadReport
 from spotlake.market import clock
 from spotlake.market.sessions import rule_on
-from spotlake.settings import Settings
-from spotlake.sources.source import Feed, Reply, Source, SourceDown, SourceFailure
 from spotlake.store.archive import Archive, Delivery
+from spotlake.transport.source import Feed, Reply, Source, SourceDown, SourceFailure
 
 _FAILURES_IN_A_ROW = 3
 _GATHER_SECONDS = 3.0
@@ -65,13 +64,16 @@ WindowProgress = Callable[[int, int], None]
 
 
 def download(
-    home: Home,
-    settings: Settings,
+    stored: StoredDays,
     windows: Sequence[Window],
     loaded_by: str | None = None,
     progress: WindowProgress | None = None,
 ) -> DownloadReport:
-    """A reply that holds only some of its days may have been cut, so the others are asked for once more."""
+    """A reply that holds only some of its days may have been cut, so the others are asked for once more.
+
+    `stored` must span the windows' days, and is kept up to date.
+    """
+    home = stored.home
     home.create()
     report, total = DownloadReport(), len(windows)
     while windows:
@@ -87,7 +89,7 @@ def download(
                 f"{each.window}: failed: {each.failure}." for each in fetched if each.failure and each.was_asked
             ]
             report.windows += len(fetched)
-            remainders = _compare(home, settings, fetched, loads.files)
+            remainders = _compare(stored, fetched, loads.files)
             again += remainders
             total += len(remainders)
             if progress:
@@ -175,10 +177,9 @@ def _is_still_provisional(window: Window, day: date) -> bool:
     return sitting.results_from <= clock.now() < sitting.results_due
 
 
-def _compare(home: Home, settings: Settings, fetched: list[_Fetched], files: list[FileOutcome]) -> list[Window]:
+def _compare(stored: StoredDays, fetched: list[_Fetched], files: list[FileOutcome]) -> list[Window]:
     """Note each day that did not come, and give the windows that are worth asking for again."""
-    windows = [each.window for each in fetched]
-    holdings = Holdings(home, settings, min(each.first for each in windows), max(each.last for each in windows))
+    stored.refresh()
     refusals = {file.name: file.message for file in files if file.outcome in ("failed", "rejected")}
     news: dict[str, list[tuple[Key, Attempt | None]]] = {}
     again = []
@@ -187,17 +188,16 @@ def _compare(home: Home, settings: Settings, fetched: list[_Fetched], files: lis
         refusal = next(
             (why for file, why in refusals.items() for own in each.deliveries if file.startswith(own.name)), None
         )
-        attempt = Attempt(holdings.now.isoformat(timespec="seconds"), each.failure or refusal)
-        lacks = {day: not holdings.has(name, window.feed, day) for day in window.days()}
+        attempt = Attempt(stored.now.isoformat(timespec="seconds"), each.failure or refusal)
+        lacks = {day: not stored.has(name, window.feed, day) for day in window.days()}
         news.setdefault(name, []).extend((key_of(window.feed, day), attempt if lacks[day] else None) for day in lacks)
-        absent = [day for day in lacks if not holdings.of_feed(name, window.feed, day)]
+        absent = [day for day in lacks if not stored.of_feed(name, window.feed, day)]
         due = [
-            day
-            for day in absent
-            if (times := holdings.times(name, window.feed.session, day)) and times[1] < holdings.now
+            day for day in absent if (times := stored.times(name, window.feed.session, day)) and times[1] < stored.now
         ]
         if not attempt.failure and not all(lacks.values()):
             again += windows_of(window.source, window.feed, due)
     for name, own in news.items():
-        record_attempts(home, name, own)
+        record_attempts(stored.home, name, own)
+    stored.refresh()
     return again

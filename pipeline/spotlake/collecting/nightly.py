@@ -1,28 +1,28 @@
-"""The nightly run: the inbox, gaps, corrections to recent days, and upkeep."""
+"""What a nightly run collects: the inbox, gaps, and corrections to recent days."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
+from spotlake.collecting.attempts import read_attempts
+from spotlake.collecting.backfill import BackfillReport, Choice, plan_windows, usable_sources
+from spotlake.collecting.day_states import DayStatus, selected_days
+from spotlake.collecting.downloads import WindowProgress, download
+from spotlake.collecting.selection import Selection
+from spotlake.collecting.stored_days import StoredDays
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
-from spotlake.jobs.alerts import report_alarms
-from spotlake.jobs.attempts import read_attempts
-from spotlake.jobs.backfill import BackfillReport, plan_windows, usable_sources
-from spotlake.jobs.downloads import Window, WindowProgress, download
-from spotlake.jobs.holdings import Holdings
-from spotlake.jobs.ingest import collect_inbox
-from spotlake.jobs.load import publish, writing
-from spotlake.jobs.status import DayStatus, status
+from spotlake.loading.inbox import collect_inbox
+from spotlake.loading.load import publish
 from spotlake.market import clock
 from spotlake.settings import Settings
-from spotlake.sources.source import Feed, Source
-from spotlake.store import publishing, upkeep
+from spotlake.transport.source import Feed, Source
 
 
 @dataclass
 class NightlyReport(BackfillReport):
-    files_merged: int
-    files_removed: int
+    rejected_in_inbox: list[DayStatus]
+    files_merged: int = 0
+    files_removed: int = 0
 
 
 def _watched_since(home: Home, sources: list[Source], recent: date) -> dict[str, date]:
@@ -34,54 +34,39 @@ def _watched_since(home: Home, sources: list[Source], recent: date) -> dict[str,
     return {name: min(date.fromisoformat(day), recent) for name, day in since.items()}
 
 
-def _windows(home: Home, settings: Settings, source: Source, since: date, recent: date, last: date) -> list[Window]:
-    """Besides the watched days, those that a backfill asked for in vain."""
+def _watched_days(home: Home, source: Source, since: date, last: date) -> tuple[list[date], Choice]:
+    """Besides the days from `since`, those that a backfill asked for in vain."""
     first = since - max(feed.delay_days for feed in source.feeds()) * clock.DAY
     leftovers = {(session, day) for session, _, day in read_attempts(home, source.name) if day < since}
-    days = sorted({*clock.each_day(first, last), *(day for _, day in leftovers)})
-    holdings = Holdings(home, settings, days[0], last)
-
-    def is_stale(feed: Feed, day: date) -> bool:
-        return feed.table != "offers" and day >= recent
 
     def is_watched(feed: Feed, day: date) -> bool:
-        return day >= since - feed.delay_days * clock.DAY * (feed.table == "offers") or (feed.session, day) in leftovers
+        return day >= since - feed.delay_days * clock.DAY * feed.is_bulky or (feed.session, day) in leftovers
 
-    return plan_windows(holdings, source, days, is_watched, is_stale)
-
-
-def tidy(home: Home, settings: Settings) -> tuple[int, int]:
-    """How many files were merged away, and how many were removed."""
-    with writing(home) as before:
-        after = upkeep.compact(home, before)
-        if after is not before:
-            publishing.commit(home, before, after)
-        publishing.publish(home, after)
-        merged = sum(map(len, before.files.values())) - sum(map(len, after.files.values()))
-        return merged, upkeep.clear_superseded(home, after, timedelta(days=settings.grace_days))
+    return sorted({*clock.each_day(first, last), *(day for _, day in leftovers)}), is_watched
 
 
-def nightly(
+def catch_up(
     home: Home, settings: Settings, loaded_by: str | None = None, progress: WindowProgress | None = None
 ) -> NightlyReport:
     publish(home)
-    inbox = collect_inbox(home, loaded_by)
-    today, sources = clock.market_day(clock.now()), usable_sources(home, settings)
+    inbox, today = collect_inbox(home, loaded_by), clock.market_day(clock.now())
     recent, last = today - settings.recent_days * clock.DAY, today + clock.DAY
+    sources = usable_sources(home, settings, Selection(recent, last))
     since = _watched_since(home, sources, recent)
-    windows = [
-        each for source in sources for each in _windows(home, settings, source, since[source.name], recent, last)
-    ]
-    downloads = download(home, settings, windows, loaded_by, progress)
+    watched = {source: _watched_days(home, source, since[source.name], last) for source in sources}
+    stored = StoredDays(home, settings, min((days[0] for days, _ in watched.values()), default=recent), last)
+
+    def is_stale(feed: Feed, day: date) -> bool:
+        return not feed.is_bulky and day >= recent
+
+    windows = [each for source in sources for each in plan_windows(stored, source, *watched[source], is_stale)]
+    downloads = download(stored, windows, loaded_by, progress)
     downloads.loads.files[:0] = inbox.files
-    days: list[DayStatus] = [
-        day for source in sources for day in status(home, settings, since[source.name], last, [source.name])
-    ]
+    days = [day for source in sources for day in selected_days(stored, source, Selection(since[source.name], last))]
     errors = (each for file in inbox.files for each in file.findings if each.severity == "error")
     rejected = [
         DayStatus(each.source, each.session, each.delivery_day, "rejected", None, each.message)
         for each in errors
         if each.source and each.session and each.delivery_day
     ]
-    downloads.failures += report_alarms(home, settings, [*rejected, *days])
-    return NightlyReport(downloads, days, *tidy(home, settings))
+    return NightlyReport(downloads, days, rejected)

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
 
+from spotlake.collecting.attempts import Attempt, Key, key_of, read_attempts
+from spotlake.collecting.deadlines import coupling_delays, delay_of
 from spotlake.home import Home
-from spotlake.jobs.attempts import Attempt, Key, key_of, read_attempts
-from spotlake.jobs.deadlines import coupling_delays, delay_of
 from spotlake.market import clock
 from spotlake.market.sessions import publication_times
 from spotlake.market.zones import italian_zones, zones
 from spotlake.settings import Settings
-from spotlake.sources.source import Feed
 from spotlake.store import catalog
+from spotlake.store.manifest import Manifest
+from spotlake.transport.source import Feed
 
 SETTLED_AFTER = timedelta(days=14)
 """A side result that a source still lacks this long after it was due is not asked for again."""
@@ -47,23 +48,34 @@ class Held:
         return not self.zones or any(zone not in zones() or not zones()[zone].is_index for zone in self.zones)
 
 
-class Holdings:
+class StoredDays:
+    """Read once, and again only when `refresh` finds that a load has been committed since."""
+
     def __init__(self, home: Home, settings: Settings, first: date, last: date) -> None:
+        self.home, self._settings, self._span = home, settings, (first, last)
+        self._commit: str | None = None
+        self._attempts = cache(lambda source: read_attempts(home, source))
+        self.refresh()
+
+    def refresh(self) -> None:
         self.now = clock.now()
+        self._attempts.cache_clear()
+        commit = Manifest.read(self.home).commit
+        if commit == self._commit:
+            return
+        self._commit = commit
         self.held: dict[SessionDay, list[Held]] = defaultdict(list)
         self.rejected: dict[SessionDay, dict[str | None, str]] = defaultdict(dict)
-        self._not_traded = {(source.lower(), session.upper(), day) for source, session, day in settings.not_traded}
-        self._attempts = cache(lambda source: read_attempts(home, source))
-        with catalog.connect(home, ["series_days", "checks", "publications", "coupling_days"]) as connection:
-            for source, session, day, *held in connection.execute(_HELD, [first, last]).fetchall():
+        with catalog.connect(self.home, ["series_days", "checks", "publications", "coupling_days"]) as connection:
+            for source, session, day, *held in connection.execute(_HELD, self._span).fetchall():
                 self.held[source, session, day].append(Held(*held))
-            for source, session, day, table, message in connection.execute(_REJECTED, [first, last]).fetchall():
+            for source, session, day, table, message in connection.execute(_REJECTED, self._span).fetchall():
                 self.rejected[source, session, day][table] = message
-            self._delays = coupling_delays(connection, first, last)
+            self._delays = coupling_delays(connection, *self._span)
 
     def times(self, source: str, session: str, day: date) -> tuple[datetime, datetime] | None:
         """When to start looking and when results are due; None if the session was not traded."""
-        times = None if (source, session, day) in self._not_traded else publication_times(source, session, day)
+        times = publication_times(source, session, day) if self._settings.is_traded(source, session, day) else None
         return times and (times[0], times[1] + delay_of(self._delays, session, day))
 
     def attempts(self, source: str) -> dict[Key, Attempt]:
@@ -87,7 +99,7 @@ class Holdings:
 
     def is_published(self, source: str, feed: Feed, day: date) -> bool:
         """Whether the feed should have the day by now, or may."""
-        times = self.times(source, feed.session, day) if feed.first_day <= day <= feed.last_day else None
+        times = self.times(source, feed.session, day) if feed.holds_on(day) else None
         return times is not None and self.now >= times[0] + feed.delay_days * clock.DAY
 
     def is_wanted(self, source: str, feed: Feed, day: date) -> bool:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from spotlake.demo import invented
 from spotlake.home import Home
-from spotlake.jobs.ingest import ingest
-from spotlake.jobs.outcomes import LoadReport
+from spotlake.loading.ingest import ingest
+from spotlake.loading.outcomes import LoadReport
 from spotlake.market.clock import each_day
 from spotlake.report.page import write_report
 

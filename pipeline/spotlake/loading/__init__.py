@@ -1,1 +1,1 @@
-"""What commands and DAGs run. Every load travels the one way that `load` lays out."""
+"""The one way in: read, group, gate, revise, commit."""

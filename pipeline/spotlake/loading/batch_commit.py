@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -12,11 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spotlake.home import Home
-from spotlake.jobs import audits, positions
-from spotlake.jobs.outcomes import FileOutcome
-from spotlake.jobs.reading import Batch, Publication
-from spotlake.market.clock import day_number
-from spotlake.market.zones import zones
+from spotlake.loading import audits, positions
+from spotlake.loading.gating import Warnings
+from spotlake.loading.outcomes import FileOutcome
+from spotlake.loading.reading import Batch, Publication
 from spotlake.model.ledger import CHECKS, PUBLICATIONS, Finding
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.series_days import SeriesDays
@@ -27,9 +25,6 @@ from spotlake.store.manifest import Manifest
 from spotlake.store.parquet import from_records
 from spotlake.store.revisions import Effect
 from spotlake.store.transaction import Transaction
-
-Warnings = dict[str, list[tuple[int, Finding]]]
-"""For each table, its warnings with the number of their series-day."""
 
 
 @dataclass
@@ -65,40 +60,7 @@ class Entry:
         return bool(self.tables) or not (self.is_repeat or is_empty_reply)
 
 
-def _reading_order(finding: Finding) -> tuple[date, int, str]:
-    """By day; then a cell that could not be read, before its consequences; then zones as listed, indices last."""
-    listed = [code for code, zone in zones().items() if not zone.is_index]
-    rank = -1 if finding.zone is None else listed.index(finding.zone) if finding.zone in listed else len(listed)
-    return finding.delivery_day or date.min, rank, finding.zone or ""
-
-
-def pass_gate(home: Home, batch: Batch) -> Warnings:
-    """Take each file's faulty days out of the batch, in all its tables, and note why on the publication."""
-    warnings: Warnings = defaultdict(list)
-    for name, table in batch.tables.items():
-        publication = table.numbers("publication")
-        for number, finding in gate.check(table, home.expectations):
-            if finding.severity == "error":
-                batch.publications[publication[number]].findings.append(finding)
-            else:
-                warnings[name].append((number, finding))
-    for each in batch.publications:
-        each.findings.sort(key=_reading_order)
-    rejected = [
-        number << 16 | day_number(finding.delivery_day)
-        for number, publication in enumerate(batch.publications)
-        for finding in publication.findings
-        if finding.severity == "error" and finding.delivery_day
-    ]
-    for name, table in batch.tables.items():
-        keep = ~np.isin(table.numbers("publication") << 16 | table.numbers("delivery_day"), rejected)
-        renumbered = np.cumsum(keep) - 1
-        warnings[name] = [(int(renumbered[number]), finding) for number, finding in warnings[name] if keep[number]]
-        batch.tables[name] = table.select(keep)
-    return warnings
-
-
-class Settlement:
+class BatchCommit:
     def __init__(self, home: Home, manifest: Manifest, batch: Batch, now: str) -> None:
         self._home, self._batch = home, batch
         self._transaction = Transaction(home, manifest)
@@ -132,7 +94,7 @@ class Settlement:
             )
         return self._sequences[publication_id]
 
-    def settle(self, warnings: Warnings) -> Manifest | None:
+    def stage(self, warnings: Warnings) -> Manifest | None:
         """The manifest that holds the batch, or None if there is nothing to record."""
         for name, table in self._batch.tables.items():
             self._apply(table, warnings[name])

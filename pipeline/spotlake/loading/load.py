@@ -12,10 +12,11 @@ from datetime import datetime, timedelta
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
-from spotlake.jobs.outcomes import FileOutcome, LoadReport
-from spotlake.jobs.reader_pool import ReaderPool
-from spotlake.jobs.reading import Batch
-from spotlake.jobs.settling import Settlement, Warnings, pass_gate
+from spotlake.loading.batch_commit import BatchCommit
+from spotlake.loading.gating import Warnings, pass_gate
+from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.loading.reader_pool import ReaderPool
+from spotlake.loading.reading import Batch
 from spotlake.market import clock
 from spotlake.quality.suites import batch_definition
 from spotlake.settings import load_settings
@@ -72,9 +73,9 @@ def replay(home: Home, manifest: Manifest, progress: Progress | None = None) -> 
             "Nothing was changed."
         )
     for batch, warnings in _checked_batches(home, deliveries, progress):
-        settlement = Settlement(home, manifest, batch, "")
-        manifest = settlement.settle(warnings) or manifest
-        outcomes += settlement.outcomes()
+        commit = BatchCommit(home, manifest, batch, "")
+        manifest = commit.stage(warnings) or manifest
+        outcomes += commit.outcomes()
     return dataclasses.replace(manifest, commit=uuid.uuid4().hex, receipts=archive.last_receipt()), outcomes
 
 
@@ -102,11 +103,11 @@ def load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None =
     report = LoadReport()
     for batch, warnings in _checked_batches(home, deliveries, progress):
         with writing(home) as before:
-            settlement = Settlement(home, before, batch, _next_time(before))
-            if after := settlement.settle(warnings):
-                Archive(home).write_receipt(before.receipts + 1, settlement.receipt())
+            commit = BatchCommit(home, before, batch, _next_time(before))
+            if after := commit.stage(warnings):
+                Archive(home).write_receipt(before.receipts + 1, commit.receipt())
                 publishing.commit(home, before, dataclasses.replace(after, receipts=before.receipts + 1))
-        report.files += settlement.outcomes()
-        del batch, settlement
+        report.files += commit.outcomes()
+        del batch, commit
     publish(home)
     return report

@@ -16,10 +16,11 @@ from types import TracebackType
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
-from spotlake.jobs.reading import Batch, Task, read_task, refused
 from spotlake.limits import MB
-from spotlake.readers.containers import check_zip, members_of
-from spotlake.readers.refusals import Unreadable
+from spotlake.loading.formats import READERS
+from spotlake.loading.reading import Batch, Task, read_task, refused
+from spotlake.parsing.containers import check_zip, members_of
+from spotlake.parsing.refusals import Unreadable
 from spotlake.store.archive import Archive, Delivery
 
 _TASK_BYTES = 6 * MB
@@ -47,7 +48,8 @@ def _member_weights(path: Path) -> list[int] | None:
 def _is_text(path: Path) -> bool:
     with path.open("rb") as stream:
         head = stream.read(2048)
-    return not head.startswith((b"PK", b"\xd0\xcf", b"\x1f\x8b")) and b"ontentResponse" not in head
+    is_wrapped = any(reader.wrapper.marker in head for reader in READERS if reader.wrapper)
+    return not head.startswith((b"PK", b"\xd0\xcf", b"\x1f\x8b")) and not is_wrapped
 
 
 def _pieces(delivery: Delivery, path: Path) -> Iterator[tuple[Delivery, int]]:
@@ -151,7 +153,7 @@ class ReaderPool:
         with suppress(queue.Empty):
             return self._idle.get_nowait()
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "spotlake.jobs.reader_process"],
+            [sys.executable, "-P", "-m", "spotlake.loading.reader_process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -23,7 +23,7 @@ class _WithoutPandas:
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.meta_path.insert(0, _WithoutPandas())
-    from spotlake.jobs.reading import read_task
+    from spotlake.loading.reading import read_task
 
     with suppress(ValueError):  # a lower cap is in force
         resource.setrlimit(

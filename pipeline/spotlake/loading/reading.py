@@ -9,16 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
+from spotlake.loading.formats import READERS
 from spotlake.market.clock import day_number, day_runs, numbered_day, span_text
 from spotlake.model.ledger import Finding
 from spotlake.model.results import RESULTS
 from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.model.series_days import SeriesDays
+from spotlake.parsing.containers import Member, Unpacker
+from spotlake.parsing.document import Document, Hints
+from spotlake.parsing.recognition import Reading, read
+from spotlake.parsing.text import cell_text
 from spotlake.quality.measures import measure
-from spotlake.readers import registry
-from spotlake.readers.containers import Member, Unpacker
-from spotlake.readers.document import Document, Hints
-from spotlake.readers.text import cell_text
 from spotlake.store.archive import Delivery
 
 Task = Sequence[tuple[Delivery, Path]]
@@ -81,7 +82,9 @@ def read_task(task: Task, scratch: Path) -> Batch:
     publications: list[Publication] = []
     blocks: dict[str, list[tuple[int, Rows]]] = defaultdict(list)
     for delivery, path in task:
-        members = Unpacker(hints_of(delivery), scratch).unpack(path, delivery.name, delivery.sha256, delivery.part)
+        members = Unpacker(READERS, hints_of(delivery), scratch).unpack(
+            path, delivery.name, delivery.sha256, delivery.part
+        )
         for position, member in enumerate(members, delivery.part[0] if delivery.part else 0):
             publication = Publication(delivery, position, cell_text(member.name), member.sha256)
             for rows in _read_member(publication, member):
@@ -93,7 +96,7 @@ def read_task(task: Task, scratch: Path) -> Batch:
 
 def _read_member(publication: Publication, member: Member) -> Iterator[Rows]:
     document = member.content
-    reading = registry.read(document) if isinstance(document, Document) else registry.Reading(refusal=document)
+    reading = read(document, READERS) if isinstance(document, Document) else Reading(refusal=document)
     if reading.reader:
         publication.format, publication.source = reading.reader.format, reading.reader.source
     if reading.refusal:

@@ -6,8 +6,8 @@ import pyarrow as pa
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
-from spotlake.jobs.load import Progress, replay
-from spotlake.jobs.outcomes import FAILURES, LoadReport
+from spotlake.loading.load import Progress, replay
+from spotlake.loading.outcomes import FAILURES, LoadReport
 from spotlake.model.ledger import PUBLICATIONS
 from spotlake.store import publishing
 from spotlake.store.archive import Archive

@@ -6,6 +6,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
+from spotlake.errors import UsageError
+
 MARKET_ZONE = ZoneInfo("Europe/Rome")
 EARLIEST_DAY = date(1996, 1, 1)
 LATEST_DAY = date(2099, 12, 31)
@@ -54,6 +56,11 @@ def day_number(day: date) -> int:
 
 def numbered_day(number: int) -> date:
     return date.fromordinal(int(number) + _EPOCH)
+
+
+def check_span(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise UsageError(f"The first day, {first}, is after the last, {last}.")
 
 
 def each_day(first: date, last: date) -> Iterator[date]:

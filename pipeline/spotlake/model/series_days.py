@@ -15,9 +15,14 @@ from spotlake.model.schema import Result
 _DAY_BITS = 16
 
 
+def with_day(numbers: Any, days: Any) -> Any:
+    """One integer for each pair of a number and a day since 1970, which sorts by the number first."""
+    return numbers << _DAY_BITS | days
+
+
 def series_number(key: Sequence[object]) -> int:
-    """47 bits that stand for a series. With the day in the 16 bits below, they are a series_day_id."""
-    return int.from_bytes(hashlib.sha256("\x1f".join(map(str, key)).encode()).digest()[:6]) >> 1 << _DAY_BITS
+    """47 bits that stand for a series. `with_day` makes a series_day_id of them."""
+    return int.from_bytes(hashlib.sha256("\x1f".join(map(str, key)).encode()).digest()[:6]) >> 1
 
 
 def days_of(series_day_ids: Integers) -> Integers:
@@ -51,6 +56,10 @@ class SeriesDays:
 
     def numbers(self, name: str) -> Integers:
         return integers(self.days[name])
+
+    def publication_days(self) -> Integers:
+        """For each series-day, its file's day, which is the unit that is rejected."""
+        return with_day(self.numbers("publication"), self.numbers("delivery_day"))
 
     def owners(self) -> Integers:
         """For each row, the number of its series-day."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import httpx
 
+from spotlake.collecting.day_states import ALARMING, DayStatus
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
-from spotlake.jobs.status import ALARMING, DayStatus
 from spotlake.settings import Settings
-from spotlake.sources.http import client
+from spotlake.transport.http import client
 
 _LINES_IN_TEXT = 20
 

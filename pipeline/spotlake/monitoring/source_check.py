@@ -5,14 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from spotlake.home import Home
+from spotlake.loading.formats import READERS
 from spotlake.market import clock
 from spotlake.market.sessions import DAY_AHEAD_SESSIONS
-from spotlake.readers.document import Document
-from spotlake.readers.refusals import FailedReply
-from spotlake.readers.registry import read
+from spotlake.parsing.document import Document
+from spotlake.parsing.recognition import read
+from spotlake.parsing.refusals import FailedReply
+from spotlake.publishers import all_sources
 from spotlake.settings import Settings
-from spotlake.sources.registry import all_sources
-from spotlake.sources.source import Source, SourceFailure
+from spotlake.transport.source import Source, SourceFailure
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,12 @@ class SourceState:
 def _ask(source: Source) -> tuple[bool, str]:
     day = clock.market_day(clock.now()) - clock.DAY
     feed = next(
-        each for each in source.feeds() if each.is_main and each.session in DAY_AHEAD_SESSIONS and each.last_day >= day
+        each for each in source.feeds() if each.is_main and each.session in DAY_AHEAD_SESSIONS and each.holds_on(day)
     )
     try:
         for reply in source.fetch(feed, day, day):
             document = Document(reply.name, io.BytesIO(reply.content), len(reply.content))
-            if isinstance(refusal := read(document).refusal, FailedReply):
+            if isinstance(refusal := read(document, READERS).refusal, FailedReply):
                 return False, source.redact(str(refusal))
     except SourceFailure as failure:
         return False, str(failure)

@@ -19,7 +19,7 @@ def announce_changes(after: Any) -> None:
 
     @task.branch(trigger_rule="all_done")
     def changed_tables() -> list[str]:
-        from spotlake.jobs.collect import tables_changed_by
+        from spotlake.loading.run_changes import tables_changed_by
 
         return [f"updated_{table}" for table in tables_changed_by(Home(), run_label(get_current_context()))]
 

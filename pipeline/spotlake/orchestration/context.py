@@ -7,6 +7,7 @@ from airflow.sdk.exceptions import AirflowNotFoundException
 from airflow.sdk.log import mask_secret
 
 from spotlake.home import Home
+from spotlake.publishers import services
 
 if TYPE_CHECKING:
     from spotlake.settings import Settings
@@ -19,16 +20,19 @@ def _connection(name: str) -> Any:
         return None
 
 
-def task_settings(home: Home, sources: tuple[str, ...] = ("gme", "entsoe")) -> "Settings":
+def task_settings(home: Home, sources: tuple[str, ...] = ()) -> "Settings":
+    """With the accounts of these sources, or of all. A connection's password is the secret, its login the user."""
     from pydantic import SecretStr
 
     from spotlake.settings import load_settings
 
     settings = load_settings(home)
-    if "gme" in sources and not settings.gme.password and (found := _connection("gme")) and found.password:
-        settings.gme.username, settings.gme.password = found.login, SecretStr(found.password)
-    if "entsoe" in sources and not settings.entsoe.token and (found := _connection("entsoe")) and found.password:
-        settings.entsoe.token = SecretStr(found.password)
+    for name in sources or services():
+        own, account = settings.of(name), services()[name].account
+        if account and not getattr(own, account[-1]) and (found := _connection(name)) and found.password:
+            setattr(own, account[-1], SecretStr(found.password))
+            if "username" in account:
+                own.username = found.login
     for secret in settings.secrets():
         mask_secret(secret)
     return settings

@@ -1,4 +1,4 @@
-"""The bodies of the tasks: each calls one job and turns its outcome into Airflow's terms."""
+"""The bodies of the tasks: each calls one run and turns its outcome into Airflow's terms."""
 
 import logging
 from datetime import date, timedelta
@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 from airflow.sdk import BaseSensorOperator
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
+from spotlake.collecting.selection import Selection
 from spotlake.errors import SpotlakeError, UsageError
 from spotlake.home import Home
 from spotlake.market import clock
+from spotlake.market.sessions import result_sessions
 from spotlake.orchestration.context import run_label, task_settings
 from spotlake.orchestration.timetable import SessionTimetable
 
 if TYPE_CHECKING:
-    from spotlake.jobs.backfill import BackfillReport
+    from spotlake.collecting.backfill import BackfillReport
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +31,7 @@ class CollectResults(BaseSensorOperator):
         self.source, self.session = source, session
 
     def poke(self, context: Any) -> bool:
-        from spotlake.jobs.collect import look
+        from spotlake.monitoring.runs import watched_look
 
         run, home = context["dag_run"], Home()
         named = context["params"].get("delivery_day")
@@ -37,7 +39,9 @@ class CollectResults(BaseSensorOperator):
         day = date.fromisoformat(named) if named else timetable.delivery_day(run.logical_date, run.run_after)
         settings = task_settings(home, (self.source,))
         self.poke_interval = settings.poll_seconds
-        found = look(home, settings, self.source, self.session, day, run.start_date or clock.now(), run_label(context))
+        found = watched_look(
+            home, settings, self.source, self.session, day, run.start_date or clock.now(), run_label(context)
+        )
         for note in found.notes:
             log.warning("%s", note)
         log.info("%s", found.message)
@@ -59,22 +63,22 @@ def _conclude(report: "BackfillReport") -> None:
 
 
 def run_nightly(context: Any) -> None:
-    from spotlake.jobs.nightly import nightly
+    from spotlake.monitoring.runs import watched_nightly
 
     home = Home()
-    _conclude(nightly(home, task_settings(home), run_label(context)))
+    _conclude(watched_nightly(home, task_settings(home), run_label(context)))
 
 
-def _backfill_arguments(context: Any) -> tuple[Home, Any, list[str], bool]:
+def _backfill_arguments(context: Any) -> tuple[Home, Any, tuple[str, ...], bool]:
     home, form = Home(), context["params"]
     settings = task_settings(home)
     settings.offers |= form["offers"]
-    return home, settings, [session.upper() for session in form["sessions"] or ()], form["refresh"]
+    return home, settings, tuple(session.upper() for session in form["sessions"] or ()), form["refresh"]
 
 
 def plan_backfill(context: Any) -> list[dict[str, str]]:
     """A window for each source and calendar year in which anything is missing."""
-    from spotlake.jobs.backfill import plan
+    from spotlake.collecting.backfill import plan
 
     home, settings, sessions, refresh = _backfill_arguments(context)
     form = context["params"]
@@ -82,7 +86,9 @@ def plan_backfill(context: Any) -> list[dict[str, str]]:
         raise AirflowFailException("Give from_day and to_day.")
     first, last = date.fromisoformat(form["from_day"]), date.fromisoformat(form["to_day"])
     try:
-        windows = plan(home, settings, first, last, form["sources"] or (), sessions, refresh=refresh)
+        windows = plan(
+            home, settings, Selection(first, last, tuple(form["sources"] or ()), sessions), refresh=refresh
+        ).windows
     except UsageError as error:
         raise AirflowFailException(str(error)) from None
     years = sorted(
@@ -95,13 +101,11 @@ def plan_backfill(context: Any) -> list[dict[str, str]]:
 
 
 def run_backfill(context: Any, window: dict[str, str]) -> None:
-    from spotlake.jobs.backfill import backfill
-    from spotlake.market.sessions import result_sessions
+    from spotlake.monitoring.runs import watched_backfill
 
     home, settings, sessions, refresh = _backfill_arguments(context)
     context["window_label"] = f"{window['source']} {window['first']} to {window['last']}"
     first, last = date.fromisoformat(window["first"]), date.fromisoformat(window["last"])
-    own = [session for session in sessions if session in result_sessions(window["source"])]
-    _conclude(
-        backfill(home, settings, first, last, [window["source"]], own, refresh=refresh, loaded_by=run_label(context))
-    )
+    own = tuple(session for session in sessions if session in result_sessions(window["source"]))
+    selection = Selection(first, last, (window["source"],), own)
+    _conclude(watched_backfill(home, settings, selection, refresh=refresh, loaded_by=run_label(context)))

@@ -1,1 +1,1 @@
-"""Bytes to typed rows: a module per publisher and format, listed in `registry`."""
+"""What all readers share: archives, text, sheets, XML, headers, numbers and dates. It knows no publisher."""

@@ -1,7 +1,5 @@
-"""Opens zips, zips in zips, gzip and GME's API replies, within the limits. No member is written under its own name."""
+"""Opens zips, zips in zips, gzip and wrapped replies, within the limits. No member is written under its own name."""
 
-import base64
-import binascii
 import gzip
 import hashlib
 import io
@@ -9,17 +7,15 @@ import lzma
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from spotlake import limits
-from spotlake.readers.document import HEAD_BYTES, Document, Hints, too_large
-from spotlake.readers.gme.offers import holds_offers
-from spotlake.readers.refusals import FailedReply, NoResults, Refusal, Unreadable
-from spotlake.readers.text import fold, quoted
+from spotlake.parsing.document import HEAD_BYTES, Document, Hints, Reader, too_large
+from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 
 _LITTER = {".ds_store", "thumbs.db", "desktop.ini", "__macosx", ".gitkeep", ".spotlight-v100", ".trashes"}
 _ZIP_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
@@ -68,7 +64,8 @@ def _check_ratio(unpacked: int, packed: int) -> None:
 class Unpacker:
     """Walks one received file. Each Document can be read until the next member is asked for."""
 
-    def __init__(self, hints: Hints, scratch: Path) -> None:
+    def __init__(self, readers: Sequence[Reader], hints: Hints, scratch: Path) -> None:
+        self._readers = readers
         self._hints = hints
         self._scratch = scratch
         self._packed = self._unpacked = self._members = 0
@@ -111,7 +108,7 @@ class Unpacker:
             return [(document.name.removesuffix(".gz"), partial(_gunzip, document.open()))]
         if document.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             stream, size = document.open(), document.size
-        elif document.syntax == "json" and (packed := _api_content(document)) is not None:
+        elif document.syntax == "json" and (packed := self._unwrapped(document)) is not None:
             stream, size = io.BytesIO(packed), len(packed)
         else:
             return None
@@ -127,13 +124,20 @@ class Unpacker:
         check_zip(members, size)
         return [(f"{document.name}/{info.filename}", partial(archive.open, info)) for info in members]
 
+    def _unwrapped(self, document: Document) -> bytes | None:
+        contents = (reader.wrapper.unwrap(document) for reader in self._readers if reader.wrapper)
+        return next((content for content in contents if content is not None), None)
+
+    def _is_streamed(self, head: bytes) -> bool:
+        return any(reader.streams(head) for reader in self._readers if reader.streams)
+
     def _extract(self, opener: Callable[[], IO[bytes]], target: IO[bytes]) -> str:
         digest, size, limit = hashlib.sha256(), 0, limits.PARSED_BYTES
         self._members += 1
         if self._members > limits.ZIP_MEMBERS:
             raise _PastLimit(f"it holds more than {limits.ZIP_MEMBERS:,} files, which is the limit.")
         for chunk in _chunks(opener):
-            if not size and (chunk.startswith(b"PK") or holds_offers(chunk[:HEAD_BYTES])):
+            if not size and (chunk.startswith(b"PK") or self._is_streamed(chunk[:HEAD_BYTES])):
                 limit = limits.FILE_BYTES
             size += len(chunk)
             self._count(len(chunk))
@@ -168,21 +172,3 @@ def _chunks(opener: Callable[[], IO[bytes]]) -> Iterator[bytes]:
                 yield chunk
     except (*_ZIP_ERRORS, OSError) as error:
         raise Unreadable(f"it cannot be unpacked ({error}). Download it again.") from None
-
-
-def _api_content(document: Document) -> bytes | None:
-    """The zip in a reply of GME's API, or None if this is some other JSON."""
-    if not isinstance(document.json, dict):
-        return None
-    reply = {fold(key): value for key, value in document.json.items()}
-    if "contentresponse" not in reply:
-        return None
-    if not reply["contentresponse"]:
-        remark = str(reply.get("resultrequest") or "")
-        if any(word in remark.upper() for word in ("INVALID", "ERROR", "UNAUTHORI", "QUOTA", "EXCEED")):
-            raise FailedReply(f"GME's API refused the request: {remark[:200]}")
-        raise NoResults("GME's reply holds no results" + (f": {quoted(remark)}." if remark else "."))
-    try:
-        return base64.b64decode(str(reply["contentresponse"]))
-    except (binascii.Error, ValueError) as error:
-        raise Unreadable(f"contentResponse is not base64 ({error}). Download it again.") from None

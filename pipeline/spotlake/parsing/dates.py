@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, Literal
 
 from spotlake.market.clock import EARLIEST_DAY, LATEST_DAY, MARKET_ZONE, day_runs, instant, market_day
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import cell_text, quoted
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import cell_text, quoted
 
 Order = Literal["day_first", "month_first"]
 Readings = dict[Order, date]

@@ -11,10 +11,10 @@ from typing import IO, Any
 from spotlake import limits
 from spotlake.model.ledger import Finding
 from spotlake.model.rows import Rows
-from spotlake.readers import markup, sheets
-from spotlake.readers.dates import days_in_name
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import decode
+from spotlake.parsing import markup, sheets
+from spotlake.parsing.dates import days_in_name
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import decode
 
 HEAD_BYTES = 8192
 _PLAIN_ROOT = re.compile(rb"(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*-->\s*)?<(\w+)[\s>]")
@@ -147,8 +147,23 @@ def too_large(size: int, limit: int) -> str:
 
 
 @dataclass(frozen=True)
+class Wrapper:
+    """A reply that carries a zip inside its JSON."""
+
+    marker: bytes
+    """Stands near the start of every such reply."""
+    unwrap: Callable[[Document], bytes | None]
+    """The zip, or None if this is some other JSON."""
+
+
+@dataclass(frozen=True)
 class Reader:
     format: str
     source: str
     recognises: Callable[[Document], bool]
     read: Callable[[Document], Iterable[Rows]]
+    streams: Callable[[bytes], bool] | None = None
+    """For a format too large to parse whole: tells it by its first bytes. It is asked first, as the others parse."""
+    is_loose: bool = False
+    """Its test may also pass another publisher's file, so it is asked last."""
+    wrapper: Wrapper | None = None

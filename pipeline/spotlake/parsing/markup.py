@@ -7,8 +7,8 @@ from typing import Any
 from lxml import etree
 
 from spotlake import limits
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import decode
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import decode
 
 _DECLARATION = re.compile(r"\A<\?xml[^>]*>")
 _PARSER = etree.XMLParser(

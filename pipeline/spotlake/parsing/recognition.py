@@ -1,7 +1,8 @@
-"""All readers, and reading a document with the one that recognises its content."""
+"""Reads a document with the one that recognises its content."""
 
 import dataclasses
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,27 +10,9 @@ import numpy as np
 from spotlake import limits
 from spotlake.model.ledger import Finding
 from spotlake.model.rows import NO_DAY, Rows
-from spotlake.readers import entsoe_export, entsoe_xml, hupx, mpeg_events, notices, okte, opcom, ote, shadow_auctions
-from spotlake.readers.blanks import empty_days, traded_without_prices
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme import api, daily_xml, offers, workbooks
-from spotlake.readers.refusals import FailedReply, NoResults, Refusal, Unreadable
-
-READERS: tuple[Reader, ...] = (
-    offers.READER,  # first: it streams, and the others parse a file to recognise it
-    daily_xml.READER,
-    api.READER,
-    *ote.READERS,
-    *okte.READERS,
-    *hupx.READERS,
-    *opcom.READERS,
-    entsoe_xml.READER,
-    entsoe_export.READER,
-    shadow_auctions.READER,
-    mpeg_events.READER,
-    workbooks.READER,
-    notices.READER,
-)
+from spotlake.parsing.blanks import empty_days, traded_without_prices
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.refusals import FailedReply, NoResults, Refusal, Unreadable
 
 
 @dataclass
@@ -42,10 +25,10 @@ class Reading:
     refusal: Refusal | None = None
 
 
-def read(document: Document) -> Reading:
+def read(document: Document, readers: Sequence[Reader]) -> Reading:
     reader = None
     try:
-        reader = _recognise(document)
+        reader = _recognise(document, readers)
         rows = [block for block in reader.read(document) if len(block)]
         if sum(map(len, rows)) > limits.ROWS:
             raise Unreadable(f"it gives more than {limits.ROWS:,} rows, which is the limit. Split it.")
@@ -63,11 +46,11 @@ def read(document: Document) -> Reading:
         document.finding_sources.clear()
 
 
-def _recognise(document: Document) -> Reader:
+def _recognise(document: Document, readers: Sequence[Reader]) -> Reader:
     if document.syntax == "html":
         words = " ".join(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", document.text[:20_000]).split())
         raise FailedReply(f"it is a web page, not results: {words[:120]!r}. Download it again.")
-    for reader in READERS:
+    for reader in readers:
         if reader.recognises(document):
             return reader
     if document.json == []:

@@ -14,13 +14,13 @@ from spotlake.market.clock import day_number, numbered_day
 from spotlake.market.periods import Integers
 from spotlake.model.ledger import Finding
 from spotlake.model.rows import NO_DAY, Floats, Labels
-from spotlake.readers import markup
-from spotlake.readers.dates import Order, settle_days
-from spotlake.readers.document import Document
-from spotlake.readers.numbers import Spelling, marks_proved, parse_numbers, parse_plain
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.sheets import Sheet
-from spotlake.readers.text import cell_text, fold, quoted
+from spotlake.parsing import markup
+from spotlake.parsing.dates import Order, settle_days
+from spotlake.parsing.document import Document
+from spotlake.parsing.numbers import Spelling, marks_proved, parse_numbers, parse_plain
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.text import cell_text, fold, quoted
 
 T = TypeVar("T")
 

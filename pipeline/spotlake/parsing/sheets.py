@@ -13,8 +13,8 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError
 
 from spotlake import limits
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import cell_text, fold
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import cell_text, fold
 
 _HEADER_WITHIN_ROWS = 60
 _CELL_LIMIT = 10 * limits.ROWS

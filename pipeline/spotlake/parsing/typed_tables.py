@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from spotlake.readers.dates import parse_instant
-from spotlake.readers.document import Document
-from spotlake.readers.records import Records, find_tables, from_sheet
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import fold
+from spotlake.parsing.dates import parse_instant
+from spotlake.parsing.document import Document
+from spotlake.parsing.records import Records, find_tables, from_sheet
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import fold
 
 _FAULTS_SHOWN = 10
 
@@ -41,3 +41,13 @@ def refuse_faults(records: Records) -> None:
         faults[_FAULTS_SHOWN:] = [f"And {len(faults) - _FAULTS_SHOWN} more."]
     if faults:
         raise Unreadable("\n  ".join(faults))
+
+
+def typed_periods(records: Records) -> list[int]:
+    known_faults = len(records.faults)
+    periods: list[int] = records.periods("period").tolist()
+    unreadable = {row for row, _ in records.faults[known_faults:]}
+    for row, period in enumerate(periods):
+        if not 1 <= period <= 100 and row not in unreadable:
+            records.fault(row, "period", "is not a period of any day")
+    return periods

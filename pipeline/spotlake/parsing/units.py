@@ -8,9 +8,9 @@ from spotlake.market.clock import day_number
 from spotlake.market.periods import Integers
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
 from spotlake.model.rows import Flags, Labels
-from spotlake.readers.records import Records
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import fold
+from spotlake.parsing.records import Records
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import fold
 
 _CURRENCIES = {"eur": "EUR", "euro": "EUR", "lei": "RON", "ron": "RON", "czk": "CZK", "kc": "CZK", "huf": "HUF"}
 _RESOLUTIONS = {

@@ -1,1 +1,1 @@
-"""A trader's own books: each module is one of GME's technical rules, free of I/O."""
+"""A trader's own books: the rules, and the files that they come in."""

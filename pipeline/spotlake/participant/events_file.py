@@ -9,12 +9,12 @@ import numpy as np
 from spotlake.market.clock import day_number, market_day, numbered_day
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.rows import NO_DAY, Labels, Rows
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import has_table
+from spotlake.parsing.text import fold
+from spotlake.parsing.typed_tables import instants, refuse_faults, typed_table
 from spotlake.participant.margins import Event, replay, unclosed
 from spotlake.participant.positions import accounts_text
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.records import has_table
-from spotlake.readers.text import fold
-from spotlake.readers.typed_tables import instants, refuse_faults, typed_table
 
 COLUMNS = ("time", "participant", "action", "delivery_day", "profile", "side", "mw", "order", "account")
 _NEEDS = {

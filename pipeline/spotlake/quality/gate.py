@@ -29,7 +29,7 @@ def check(batch: SeriesDays, own_suites: Path) -> list[tuple[int, Finding]]:
         known = dict.fromkeys([*(column.name for column in batch.result.table.columns), *batch.days.column_names])
         known.pop("publication_id")
         rows = batch.expand([name for name in known if name in by_row.words] or ["period"])
-        day_groups = batch.numbers("publication") << 16 | batch.numbers("delivery_day")
+        day_groups = batch.publication_days()
         owners = batch.owners()
         found: list[tuple[int, Finding]] = []
         for suite_name in ("series_days", "price_days") if batch.result is PRICES else ("series_days",):

@@ -14,7 +14,7 @@ from spotlake.market.zones import italian_zones, own_exchange, zones
 from spotlake.model.results import PRICES
 from spotlake.model.rows import Rows
 from spotlake.model.schema import Column, Result
-from spotlake.model.series_days import SeriesDays, series_number
+from spotlake.model.series_days import SeriesDays, series_number, with_day
 from spotlake.quality.completeness import completeness
 from spotlake.quality.grouping import Grouped, group, is_before_quarter_hours
 
@@ -37,7 +37,9 @@ def measure(result: Result, blocks: Sequence[tuple[int, Rows]]) -> SeriesDays | 
     unpriced = grouped.columns["is_unpriced"]
     columns: dict[str, Any] = {
         "publication": grouped.first("publication"),
-        "series_day_id": np.array([series_number((result.name, *each.values())) for each in series])[number] | days,
+        "series_day_id": with_day(
+            np.array([series_number((result.name, *each.values())) for each in series])[number], days
+        ),
         "delivery_day": pa.array(days.astype(np.int32), pa.date32()),
         "resolution_minutes": grouped.first("resolution_minutes").astype(np.int32),
         **{key.name: per_series([each[key.name] for each in series], key.arrow_type) for key in result.series},
@@ -125,7 +127,7 @@ def _absent_zones(grouped: Grouped, series: list[Series], number: Integers) -> A
     bits = {zone.zone: 1 << at for at, zone in enumerate(physical)}
     is_meant = [each["source"] == "gme" and each["session"] in DAY_AHEAD_SESSIONS for each in series]
     own = np.array([bits.get(each["zone"], 0) * meant for each, meant in zip(series, is_meant, strict=True)])[number]
-    starts = np.flatnonzero(np.diff(grouped.first("publication") << 16 | days, prepend=-1))
+    starts = np.flatnonzero(np.diff(with_day(grouped.first("publication"), days), prepend=-1))
     present = np.bitwise_or.reduceat(own, starts)
     expected = sum(
         bits[zone.zone] * ((days[starts] >= day_number(zone.first_day)) & (days[starts] <= day_number(zone.last_day)))

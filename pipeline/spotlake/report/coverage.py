@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
+from spotlake.collecting.day_states import ALARMING, DayStatus, session_days
+from spotlake.collecting.stored_days import StoredDays
 from spotlake.home import Home
-from spotlake.jobs.holdings import Holdings
-from spotlake.jobs.status import ALARMING, DayStatus, day_status, fed_sessions
 from spotlake.market.clock import each_day, span_text
 from spotlake.market.sessions import result_sessions
+from spotlake.monitoring.status import fed_sessions
+from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
-from spotlake.sources.registry import all_sources
 
 _MOST_DAYS_BY_MONTH = 550
 
@@ -39,11 +40,10 @@ class Calendar:
 def calendars(home: Home, first: date, last: date) -> list[Calendar]:
     """One for each session of which the home has anything, the fullest first."""
     settings = load_settings(home)
-    holdings, fed, found = Holdings(home, settings, first, last), fed_sessions(home), []
+    stored, fed, found = StoredDays(home, settings, first, last), fed_sessions(home), []
     for name, source in all_sources(home, settings).items():
         for session in (session for session in result_sessions(name) if (name, session) in fed):
-            feeds = [feed for feed in source.feeds() if feed.session == session]
-            days = [day_status(holdings, source, feeds, session, day) for day in each_day(first, last)]
+            days = session_days(stored, source, session, each_day(first, last))
             if any(day.state != "not_traded" for day in days):
                 found.append(_calendar(f"{name.upper()} {session}", days))
     return sorted(found, key=lambda calendar: -calendar.counts.get("loaded", 0))

@@ -7,7 +7,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from spotlake.analysis.query import sql_errors
-from spotlake.errors import UsageError
 from spotlake.files import replacing
 from spotlake.home import Home
 from spotlake.market import clock
@@ -23,8 +22,7 @@ _LOADED_SPAN = """
 def write_report(
     home: Home, output: Path, first: date | None = None, last: date | None = None, title: str = "spotlake report"
 ) -> None:
-    if first and last and first > last:
-        raise UsageError(f"The first day, {first}, is after the last, {last}.")
+    clock.check_span(first, last)
     home.require()
     with catalog.connect(home) as connection, sql_errors():
         earliest, latest = connection.execute(_LOADED_SPAN).fetchall()[0]

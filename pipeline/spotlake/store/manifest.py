@@ -6,6 +6,7 @@ Delta Lake commits one table at a time, so the Delta logs and the catalog are br
 import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
@@ -21,12 +22,11 @@ class DataFile:
     first_day: int | None = None
     last_day: int | None = None
 
-    def overlaps(self, first_day: int, last_day: int) -> bool:
-        return (
-            self.first_day is None
-            or self.last_day is None
-            or (self.first_day <= last_day and first_day <= self.last_day)
-        )
+    def overlaps(self, first_day: Any, last_day: Any) -> Any:
+        """For one span of days, or for arrays of them."""
+        if self.first_day is None or self.last_day is None:
+            return True
+        return (self.first_day <= last_day) & (first_day <= self.last_day)
 
 
 @dataclass(frozen=True)

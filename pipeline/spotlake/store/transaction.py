@@ -35,7 +35,7 @@ class Transaction:
     def _files_holding(self, table: str, days: Integers) -> Iterator[DataFile]:
         days = np.unique(days)
         for file in self.manifest.of(table):
-            if ((days >= (file.first_day or 0)) & (days <= (file.last_day or 1 << 16))).any():
+            if np.any(file.overlaps(days, days)):
                 yield file
 
     def read_days(self, table: Table, days: Integers, ids: Integers | None = None) -> pa.Table:

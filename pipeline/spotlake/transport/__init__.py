@@ -1,1 +1,1 @@
-"""Getting bytes from the publishers: a module per source, listed in `registry`."""
+"""What all sources share: HTTP, retries and rate limits. It knows no publisher."""

@@ -11,9 +11,9 @@ from typing import Any
 import httpx
 
 from spotlake import limits
-from spotlake.settings import Settings
-from spotlake.sources.retrying import bad_certificate, tls_context, with_retries
-from spotlake.sources.source import PassingFailure, Source, SourceDown, SourceFailure, Unreachable
+from spotlake.transport.retrying import bad_certificate, tls_context, with_retries
+from spotlake.transport.settings import DownloadSettings
+from spotlake.transport.source import PassingFailure, Source, SourceDown, SourceFailure, Unreachable
 from spotlake.version import __version__
 
 USER_AGENT = f"spotlake/{__version__} (market results archive)"
@@ -27,7 +27,7 @@ class Response:
     content: bytes
 
 
-def client(settings: Settings) -> httpx.Client:
+def client(settings: DownloadSettings) -> httpx.Client:
     return httpx.Client(
         headers={"User-Agent": USER_AGENT},
         timeout=httpx.Timeout(settings.timeout_seconds, connect=min(settings.timeout_seconds, 30)),

@@ -7,14 +7,14 @@ from typing import TypeVar
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from spotlake.errors import UsageError
-from spotlake.settings import Settings
-from spotlake.sources.rate_limit import PausedTooLong
-from spotlake.sources.source import PassingFailure, Source, SourceDown, SourceFailure
+from spotlake.transport.rate_limit import PausedTooLong
+from spotlake.transport.settings import DownloadSettings
+from spotlake.transport.source import PassingFailure, Source, SourceDown, SourceFailure
 
 T = TypeVar("T")
 
 
-def tls_context(settings: Settings) -> ssl.SSLContext:
+def tls_context(settings: DownloadSettings) -> ssl.SSLContext:
     """The system's authorities, and the configured bundle beside them. Verification is never off."""
     context = ssl.create_default_context()
     if settings.ca_bundle:

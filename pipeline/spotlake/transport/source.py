@@ -4,13 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import ClassVar
 from urllib.parse import quote, urlsplit
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
-from spotlake.settings import Settings
-from spotlake.sources.rate_limit import RateLimit
+from spotlake.market.facts import Dated
+from spotlake.transport.rate_limit import RateLimit
+from spotlake.transport.service import Service
+from spotlake.transport.settings import DownloadSettings
 
 
 class SourceFailure(SpotlakeError):
@@ -30,7 +31,7 @@ class Unreachable(PassingFailure, SourceDown):
 
 
 @dataclass(frozen=True)
-class Feed:
+class Feed(Dated):
     """One kind of result of one session, as a source serves it in one era."""
 
     session: str
@@ -41,14 +42,14 @@ class Feed:
     """The most that one request may ask for."""
     is_main: bool = False
     """Whether it holds the session's own result, by which a day counts as loaded."""
-    first_day: date = date.min
-    last_day: date = date.max
     zone: str | None = None
     variant: str = ""
     currency: str | None = None
     """With `table`, these three tell which stored series-days are the feed's."""
     delay_days: int = 0
     """How much later than the session's results it is published."""
+    is_bulky: bool = False
+    """Too large to ask for again in search of corrections. It is watched by the day on which it is published."""
 
     @property
     def label(self) -> str:
@@ -66,18 +67,13 @@ class Reply:
 
 
 class Source(ABC):
-    name: ClassVar[str]
-    default_url: ClassVar[str]
-    requests_per_minute: ClassVar[int]
-    account: ClassVar[tuple[str, ...]] = ()
-    """The settings without which it cannot be used."""
-
-    def __init__(self, home: Home, settings: Settings) -> None:
+    def __init__(self, service: Service, home: Home, settings: DownloadSettings) -> None:
+        self.name, self.account = service.name, service.account
         self.settings = settings
         self.own = settings.of(self.name)
-        self.address = urlsplit(self.own.url or self.default_url)
+        self.address = urlsplit(self.own.url or service.url)
         self.base_url = f"{self.address.scheme}://{self.address.netloc.rpartition('@')[2]}"
-        self.limit = RateLimit(home, self.name, self.own.requests_per_minute or self.requests_per_minute)
+        self.limit = RateLimit(home, self.name, self.own.requests_per_minute or service.requests_per_minute)
         self.secrets = settings.secrets()
 
     def why_not_set_up(self) -> str | None:

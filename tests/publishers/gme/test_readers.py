@@ -2,12 +2,8 @@ import json
 from datetime import date
 
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
-from spotlake.readers import markup
-from spotlake.readers.refusals import OtherKind
-from spotlake.readers.regular_rows import regular_columns
+from spotlake.parsing.refusals import OtherKind
 from tests.support import publications as made
 from tests.support.publications import DAY, QUARTER_DAY, curve, gme_prices, gme_rows, gme_xml
 from tests.support.reading import read
@@ -284,34 +280,6 @@ def test_offers_longer_than_one_stretch_are_all_read_and_a_cut_file_is_refused()
 def test_the_code_cala_is_never_renamed():
     day = date(2006, 5, 14)
     assert set(read(gme_prices(day, CALA=curve(day), CALB=curve(day))).values("prices", "zone")) == {"CALA", "CALB"}
-
-
-CELLS = st.sampled_from(
-    [
-        "<A>1,5</A>",
-        "<B> x </B>",
-        "<C>R&amp;D &lt;&quot;</C>",
-        "<B/>",
-        "<C />",
-        "<A></A>",
-        "<D>4</D>",
-        "<A>&#65;</A>",
-        "<!-- -->",
-        "<B>2</C>",
-        "\n  ",
-    ]
-)
-
-
-@given(st.lists(st.lists(CELLS, max_size=4).map("".join), min_size=1, max_size=3))
-@example(["<A>1,5</A><B> x </B><C>R&amp;D &lt;&quot;</C>", "<B/><C />"])
-def test_the_quick_way_through_rows_gives_what_lxml_does_or_steps_aside(rows):
-    text = "".join(f"<Row>{row}</Row>\n" for row in rows)
-    if quick := regular_columns(text, "Row", "ABC"):
-        names, columns = markup.columns_of(list(markup.parse(f"<All>{text}</All>".encode())))
-        assert dict(zip(*quick, strict=True)) == {
-            name: column for name, column in zip(names, columns, strict=True) if any(column)
-        }
 
 
 def test_the_unconstrained_price_and_a_contradicted_name_never_pass_for_pun():

@@ -14,10 +14,10 @@ import numpy as np
 from spotlake.market.clock import DAY, MARKET_ZONE, day_number, market_day
 from spotlake.model.results import COUPLING_NOTICES
 from spotlake.model.rows import Labels, Rows
-from spotlake.readers.dates import day_readings
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import decode, fold
+from spotlake.parsing.dates import day_readings
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import decode, fold
 
 _TITLES = {
     "riskofearlydecoupling": "risk_of_early_decoupling",
@@ -139,4 +139,4 @@ def _read(document: Document) -> Iterator[Rows]:
     )
 
 
-READER = Reader("4M coupling notice", "4mmc", _recognises, _read)
+READER = Reader("4M coupling notice", "4mmc", _recognises, _read, is_loose=True)

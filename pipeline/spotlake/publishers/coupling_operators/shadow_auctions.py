@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from spotlake.market.coupling import shadow_auction_office
 from spotlake.model.results import SHADOW_AUCTIONS
 from spotlake.model.rows import Labels, Rows
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.records import any_starts, find_tables, from_sheet, has_table
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import fold
-from spotlake.readers.units import stated_minutes, traded_minutes
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import any_starts, find_tables, from_sheet, has_table
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import fold
+from spotlake.parsing.units import stated_minutes, traded_minutes
 
 _DAY = ("day", "deliveryday")
 

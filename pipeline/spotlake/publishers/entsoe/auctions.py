@@ -5,7 +5,7 @@ import numpy as np
 from spotlake.market.periods import Integers
 from spotlake.market.zones import is_italian
 from spotlake.model.rows import Labels
-from spotlake.readers.units import traded_minutes
+from spotlake.parsing.units import traded_minutes
 
 _WITH_MORNING_AUCTION = ("DE-LU", "DE-AT-LU", "AT")
 

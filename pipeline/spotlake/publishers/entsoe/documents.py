@@ -10,13 +10,13 @@ from spotlake.market.periods import locate
 from spotlake.market.zones import zone_of_eic
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES
 from spotlake.model.rows import Floats, Rows
-from spotlake.readers.dates import parse_instant
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.entsoe_auctions import day_ahead_session, price_sessions
-from spotlake.readers.markup import child_text
-from spotlake.readers.records import from_xml
-from spotlake.readers.refusals import FailedReply, NoResults, OtherKind, Unreadable
-from spotlake.readers.units import currency_code, minutes_of
+from spotlake.parsing.dates import parse_instant
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.markup import child_text
+from spotlake.parsing.records import from_xml
+from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
+from spotlake.parsing.units import currency_code, minutes_of
+from spotlake.publishers.entsoe.auctions import day_ahead_session, price_sessions
 
 _CAPACITY_KINDS = {"A31": "offered", "A61": "forecast"}
 _DAY_AHEAD, _INTRADAY = "A01", "A07"

@@ -7,8 +7,8 @@ from datetime import date
 from spotlake.market.clock import DAY, instant
 from spotlake.market.coupling import COUPLED_BORDERS, COUPLED_ZONES
 from spotlake.market.zones import italian_zones, zones
-from spotlake.sources.http import request
-from spotlake.sources.source import Feed, Reply, Source
+from spotlake.transport.http import request
+from spotlake.transport.source import Feed, Reply, Source
 
 _YEAR = 364
 """A day short, since a clock change can make 365 delivery days longer than the year allowed."""
@@ -23,15 +23,10 @@ _PARAMETERS = {
 
 
 class Entsoe(Source):
-    name = "entsoe"
-    default_url = "https://web-api.tp.entsoe.eu"
-    requests_per_minute = 300
-    account = ("token",)
-
     def feeds(self) -> Sequence[Feed]:
         feeds = [Feed("DAM", "A44", "prices", _YEAR, is_main=True, zone=zone) for zone in COUPLED_ZONES]
         feeds += [
-            Feed("MGP", "A44", "prices", _YEAR, True, zone.first_day, zone.last_day, zone.zone)
+            Feed("MGP", "A44", "prices", _YEAR, True, zone.zone, first_day=zone.first_day, last_day=zone.last_day)
             for zone in italian_zones()
             if zone.eic
         ]
@@ -64,3 +59,6 @@ class Entsoe(Source):
             yield self.reply(feed, first, last, "xml", "/api", content)
             if feed.name != "A44" or len(re.findall(rb"<TimeSeries[\s>]", content)) < _SERIES_PER_REPLY:
                 return
+
+
+SOURCE = Entsoe

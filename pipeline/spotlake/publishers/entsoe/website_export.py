@@ -12,13 +12,13 @@ from spotlake.market.periods import RESOLUTIONS, Integers, locate
 from spotlake.market.zones import zones
 from spotlake.model.results import PRICES
 from spotlake.model.rows import NO_DAY, Labels, Rows
-from spotlake.readers.dates import settle_days
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.entsoe_auctions import price_sessions
-from spotlake.readers.records import Records, any_starts, find_tables, from_sheet, has_table
-from spotlake.readers.refusals import NoResults, Unreadable
-from spotlake.readers.text import cell_text, fold
-from spotlake.readers.units import currency_code
+from spotlake.parsing.dates import settle_days
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
+from spotlake.parsing.refusals import NoResults, Unreadable
+from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.units import currency_code
+from spotlake.publishers.entsoe.auctions import price_sessions
 
 _CLOCKS = {"cet": "Europe/Rome", "utc": "UTC", "eet": "Europe/Bucharest", "wet": "Europe/Lisbon"}
 _INTERVAL = re.compile(r"(\S+) (\d\d?):(\d\d)(?::00)? ?(?:\((\w+)\))? ?[-–] ?(?:\S+ )?\d\d?:(\d\d)")

@@ -9,8 +9,8 @@ from typing import Any
 import httpx
 
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
-from spotlake.sources.http import client, request
-from spotlake.sources.source import Feed, Source, SourceDown
+from spotlake.transport.http import client, request
+from spotlake.transport.source import Feed, Source, SourceDown
 
 PATH = "/request/api/v1"
 

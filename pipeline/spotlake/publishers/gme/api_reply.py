@@ -1,15 +1,17 @@
 """The records in a reply of GME's API. They do not name their data set, so their fields tell it."""
 
+import base64
+import binascii
 from collections.abc import Iterator
 
 import numpy as np
 
 from spotlake.model.rows import Rows
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme import later_markets, links, results
-from spotlake.readers.records import Records, first_object, from_json
-from spotlake.readers.refusals import OtherKind, Unreadable
-from spotlake.readers.text import fold
+from spotlake.parsing.document import Document, Reader, Wrapper
+from spotlake.parsing.records import Records, first_object, from_json
+from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
+from spotlake.parsing.text import fold, quoted
+from spotlake.publishers.gme import later_markets, links, results
 
 
 def _recognises(document: Document) -> bool:
@@ -62,6 +64,28 @@ def _is_conventional(records: Records) -> bool:
     return False
 
 
+def _content(document: Document) -> bytes | None:
+    """The zip in a reply of GME's API, or None if this is some other JSON."""
+    if not isinstance(document.json, dict):
+        return None
+    reply = {fold(key): value for key, value in document.json.items()}
+    if "contentresponse" not in reply:
+        return None
+    if not reply["contentresponse"]:
+        remark = str(reply.get("resultrequest") or "")
+        if any(word in remark.upper() for word in ("INVALID", "ERROR", "UNAUTHORI", "QUOTA", "EXCEED")):
+            raise FailedReply(f"GME's API refused the request: {remark[:200]}")
+        raise NoResults("GME's reply holds no results" + (f": {quoted(remark)}." if remark else "."))
+    try:
+        return base64.b64decode(str(reply["contentresponse"]))
+    except (binascii.Error, ValueError) as error:
+        raise Unreadable(f"contentResponse is not base64 ({error}). Download it again.") from None
+
+
 READER = Reader(
-    "GME API reply", "gme", _recognises, lambda document: read_by_fields(from_json(document, document.json))
+    "GME API reply",
+    "gme",
+    _recognises,
+    lambda document: read_by_fields(from_json(document, document.json)),
+    wrapper=Wrapper(b"ontentResponse", _content),
 )

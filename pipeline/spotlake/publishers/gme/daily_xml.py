@@ -6,14 +6,14 @@ from functools import cache
 from itertools import accumulate
 
 from spotlake.model.rows import Rows
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme import later_markets, results, timing
-from spotlake.readers.gme.api import read_by_fields
-from spotlake.readers.markup import local_name, parse
-from spotlake.readers.records import Records, from_xml
-from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
-from spotlake.readers.regular_rows import regular_columns
-from spotlake.readers.text import fold
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.markup import local_name, parse
+from spotlake.parsing.records import Records, from_xml
+from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
+from spotlake.parsing.regular_rows import regular_columns
+from spotlake.parsing.text import fold
+from spotlake.publishers.gme import later_markets, results, timing
+from spotlake.publishers.gme.api_reply import read_by_fields
 
 _FIRST_ROW = re.compile(r"</xs:schema>\s*<([A-Za-z]\w*)>", re.ASCII)
 _BY_FIELDS = ("mgptransiti", "transiti", "limititransito", "table")

@@ -8,14 +8,14 @@ import numpy as np
 from spotlake.market.clock import day_number
 from spotlake.model.results import CONTINUOUS_RESULTS, DAILY_PRODUCTS, DISPATCH_RESULTS
 from spotlake.model.rows import NO_DAY, Floats, Labels, Rows
-from spotlake.readers.dates import day_readings
-from spotlake.readers.gme import names, timing
-from spotlake.readers.gme.results import wide_values, zone_labels
-from spotlake.readers.gme.timing import read_timing
-from spotlake.readers.records import Records
-from spotlake.readers.refusals import Unreadable
-from spotlake.readers.text import fold
-from spotlake.readers.units import spread
+from spotlake.parsing.dates import day_readings
+from spotlake.parsing.records import Records
+from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.text import fold
+from spotlake.parsing.units import spread
+from spotlake.publishers.gme import names, timing
+from spotlake.publishers.gme.results import wide_values, zone_labels
+from spotlake.publishers.gme.timing import read_timing
 
 _DISPATCH = {
     "bought_mwh": ("volumespurchased", "volumespurchasednotrevoked", "acquistimwh", "acquistimwhnorev", "acquisti"),

@@ -10,9 +10,9 @@ from spotlake.market.periods import periods_text
 from spotlake.model.ledger import Finding
 from spotlake.model.results import CAPACITIES, FLOWS
 from spotlake.model.rows import NO_DAY, Labels, Rows
-from spotlake.readers.gme.results import session_of, zone_labels
-from spotlake.readers.gme.timing import read_timing
-from spotlake.readers.records import Records
+from spotlake.parsing.records import Records
+from spotlake.publishers.gme.results import session_of, zone_labels
+from spotlake.publishers.gme.timing import read_timing
 
 TRANSIT = ("transitomwh", "transit", "transito", "transitomw")
 LIMIT = ("limite", "maxtransmissionlimitfrom", "limit")

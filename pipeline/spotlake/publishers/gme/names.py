@@ -9,7 +9,7 @@ from spotlake.market.clock import day_number
 from spotlake.market.periods import Integers
 from spotlake.market.zones import zones
 from spotlake.model.rows import Labels
-from spotlake.readers.text import fold
+from spotlake.parsing.text import fold
 
 TOTAL = "TOTALE"
 """Stands for every total, which is no zone."""

@@ -14,16 +14,16 @@ from spotlake import limits
 from spotlake.market.clock import day_number, instant
 from spotlake.model.results import OFFERS
 from spotlake.model.rows import NO_DAY, Rows
-from spotlake.readers import markup
-from spotlake.readers.dates import day_readings
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme.results import session_of, zone_labels
-from spotlake.readers.gme.timing import Timing, read_timing
-from spotlake.readers.records import Records
-from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
-from spotlake.readers.regular_rows import Columns, regular_columns
-from spotlake.readers.text import decode, encoding_of
-from spotlake.readers.units import spread
+from spotlake.parsing import markup
+from spotlake.parsing.dates import day_readings
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records
+from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
+from spotlake.parsing.regular_rows import Columns, regular_columns
+from spotlake.parsing.text import decode, encoding_of
+from spotlake.parsing.units import spread
+from spotlake.publishers.gme.results import session_of, zone_labels
+from spotlake.publishers.gme.timing import Timing, read_timing
 
 _ROW = b"OfferteOperatori"
 _CHUNK_BYTES = 4 * limits.MB
@@ -185,4 +185,4 @@ def _hour_start(year: str, month: str, day: str, hour: str) -> float | None:
         return None
 
 
-READER = Reader("GME public offers", "gme", lambda document: holds_offers(document.head), _read)
+READER = Reader("GME public offers", "gme", lambda document: holds_offers(document.head), _read, streams=holds_offers)

@@ -8,11 +8,11 @@ import numpy as np
 from spotlake.model.results import CONVENTIONAL_PRICES, DEMAND, PRICES, VOLUMES
 from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.model.schema import Result
-from spotlake.readers.gme import names, timing
-from spotlake.readers.gme.timing import Timing, read_timing
-from spotlake.readers.numbers import Spelling, parse_numbers
-from spotlake.readers.records import Records
-from spotlake.readers.refusals import Unreadable
+from spotlake.parsing.numbers import Spelling, parse_numbers
+from spotlake.parsing.records import Records
+from spotlake.parsing.refusals import Unreadable
+from spotlake.publishers.gme import names, timing
+from spotlake.publishers.gme.timing import Timing, read_timing
 
 Session = Labels | str
 _SUMS = (names.TOTAL, "NAT", "PUN")

@@ -7,10 +7,11 @@ from datetime import date
 from spotlake.home import Home
 from spotlake.market.clock import DAY, each_day
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS, result_sessions
-from spotlake.settings import Settings
-from spotlake.sources.gme_api import PATH, GmeApi
-from spotlake.sources.gme_ftp import GmeArchive, archive_kinds
-from spotlake.sources.source import Feed, Reply, Source
+from spotlake.publishers.gme.api_client import PATH, GmeApi
+from spotlake.publishers.gme.ftp_client import GmeArchive, archive_kinds
+from spotlake.transport.service import Service
+from spotlake.transport.settings import DownloadSettings
+from spotlake.transport.source import Feed, Reply, Source
 
 _MONTH = 31
 _OFFERS_DELAY_DAYS = {"MB": 62}
@@ -46,13 +47,8 @@ def _auction_feeds(session: str) -> Iterator[Feed]:
 
 
 class Gme(Source):
-    name = "gme"
-    default_url = "https://api.mercatoelettrico.org"
-    requests_per_minute = 60
-    account = ("username", "password")
-
-    def __init__(self, home: Home, settings: Settings) -> None:
-        super().__init__(home, settings)
+    def __init__(self, service: Service, home: Home, settings: DownloadSettings) -> None:
+        super().__init__(service, home, settings)
         self._archive = GmeArchive(self) if self.address.scheme.startswith("ftp") else None
         self._api = GmeApi(self)
 
@@ -62,7 +58,7 @@ class Gme(Source):
             feeds += _LATER_MARKETS.get(session) or _auction_feeds(session)
             if self.settings.offers and session != "MPEG":
                 delay = _OFFERS_DELAY_DAYS.get(session, _USUAL_OFFERS_DELAY_DAYS)
-                feeds.append(Feed(session, "Offers_PublicDomain", "offers", 1, delay_days=delay))
+                feeds.append(Feed(session, "Offers_PublicDomain", "offers", 1, delay_days=delay, is_bulky=True))
         return [feed for feed in feeds if not self._archive or archive_kinds(feed)]
 
     def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
@@ -85,3 +81,6 @@ class Gme(Source):
     def close(self) -> None:
         if self._archive:
             self._archive.close()
+
+
+SOURCE = Gme

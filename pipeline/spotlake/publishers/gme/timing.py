@@ -8,8 +8,8 @@ import numpy as np
 from spotlake.market.clock import day_number
 from spotlake.market.periods import RESOLUTIONS, Integers
 from spotlake.market.sessions import first_quarter_hour_day
-from spotlake.readers.records import Records
-from spotlake.readers.units import minutes_of, spread
+from spotlake.parsing.records import Records
+from spotlake.parsing.units import minutes_of, spread
 
 DAY = ("data", "flowdate", "datadateyyyymmdd", "datadate", "date", "bidofferdatedt")
 HOUR = ("ora", "hour", "orahour", "intervalno")

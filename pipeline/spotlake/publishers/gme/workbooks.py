@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from spotlake.model.rows import Rows
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.gme import links, names, results, timing
-from spotlake.readers.gme.api import read_by_fields
-from spotlake.readers.records import Records, find_tables, from_sheet, has_table
-from spotlake.readers.refusals import NoResults, OtherKind, Unreadable
-from spotlake.readers.sheets import Sheet
-from spotlake.readers.text import fold
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records, find_tables, from_sheet, has_table
+from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
+from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.text import fold
+from spotlake.publishers.gme import links, names, results, timing
+from spotlake.publishers.gme.api_reply import read_by_fields
 
 _KINDS = {
     "other": ("liquidit", "integrativ", "cip6", "limit", "transit", "coupling", "msd", "xbid", "offert", "offers"),
@@ -113,4 +113,4 @@ def _zone_at_end(name: str) -> str | None:
     return next((names.zone_code(ending[at:]) for at in range(len(ending)) if names.is_listed(ending[at:])), None)
 
 
-READER = Reader("GME workbook or website export", "gme", has_table(_is_header), _read)
+READER = Reader("GME workbook or website export", "gme", has_table(_is_header), _read, is_loose=True)

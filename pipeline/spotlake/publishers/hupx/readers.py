@@ -11,13 +11,13 @@ from spotlake.market.clock import DAY, day_number, hours_in_day, numbered_day
 from spotlake.market.periods import Integers
 from spotlake.model.results import PRICES, VOLUMES
 from spotlake.model.rows import NO_DAY, Labels, Rows
-from spotlake.readers.dates import day_readings
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
-from spotlake.readers.refusals import NoResults, Unreadable
-from spotlake.readers.sheets import Sheet
-from spotlake.readers.text import cell_text, fold
-from spotlake.readers.units import currency_in, provisional_rows
+from spotlake.parsing.dates import day_readings
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
+from spotlake.parsing.refusals import NoResults, Unreadable
+from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.units import currency_in, provisional_rows
 
 _MINUTES = {"productqh": 15, "quarterhour": 15, "producth": 60, "hour": 60}
 _LABEL = re.compile(r"(?:Q?H)?(\d{1,3})(?:\.0)? ?([AB]?)", re.I)

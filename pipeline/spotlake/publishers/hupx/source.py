@@ -8,18 +8,14 @@ from urllib.parse import urljoin, urlsplit
 from spotlake import limits
 from spotlake.market.clock import DAY
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
-from spotlake.sources.http import request
-from spotlake.sources.source import Feed, Reply, Source, SourceFailure
+from spotlake.transport.http import request
+from spotlake.transport.source import Feed, Reply, Source, SourceFailure
 
 _DATA_SET = "dam_aggregated_trading_data"
 _MOST_PAGES = 2000
 
 
 class Hupx(Source):
-    name = "hupx"
-    default_url = "https://labs.hupx.hu"
-    requests_per_minute = 120
-
     def feeds(self) -> Sequence[Feed]:
         return [
             Feed("DAM", _DATA_SET, "prices", 366, is_main=True, last_day=COUPLED_QUARTER_HOURS - DAY, zone="HU"),
@@ -50,3 +46,6 @@ def _next_page(current: str, content: bytes) -> str | None:
         return None
     parts = urlsplit(urljoin(current, str(link)))
     return f"/{parts.path.lstrip('/')}?{parts.query}"
+
+
+SOURCE = Hupx

@@ -9,11 +9,11 @@ import numpy as np
 from spotlake.market.periods import RESOLUTIONS, Integers, start_seconds
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import NO_DAY, Rows
-from spotlake.readers.dates import parse_instant
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
-from spotlake.readers.refusals import NoResults
-from spotlake.readers.units import currency_in, provisional_rows, spread, stated_minutes, traded_minutes
+from spotlake.parsing.dates import parse_instant
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
+from spotlake.parsing.refusals import NoResults
+from spotlake.parsing.units import currency_in, provisional_rows, spread, stated_minutes, traded_minutes
 
 _DAY = ("deliveryday", "obchodnyden")
 _PERIOD = ("cisloperiody", "periodnumber", "period", "perioda")

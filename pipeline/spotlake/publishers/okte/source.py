@@ -3,20 +3,19 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from spotlake.sources.http import request
-from spotlake.sources.source import Feed, Reply, Source
+from spotlake.transport.http import request
+from spotlake.transport.source import Feed, Reply, Source
 
 _PATH = "/api/v1/dam/results"
 
 
 class Okte(Source):
-    name = "okte"
-    default_url = "https://isot.okte.sk"
-    requests_per_minute = 60
-
     def feeds(self) -> Sequence[Feed]:
         return [Feed("DAM", "results", "prices", 366, is_main=True, zone="SK")]
 
     def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
         response = request(self, "GET", _PATH, params={"deliveryDayFrom": str(first), "deliveryDayTo": str(last)})
         yield self.reply(feed, first, last, "json", _PATH, response.content)
+
+
+SOURCE = Okte

@@ -9,13 +9,13 @@ from spotlake.market.clock import day_number, hours_in_day
 from spotlake.market.periods import Integers
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import Rows
-from spotlake.readers.dates import Order, day_readings
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.records import Records, any_starts, find_tables, from_sheet, from_xml, has_table
-from spotlake.readers.refusals import NoResults, Unreadable
-from spotlake.readers.sheets import Sheet
-from spotlake.readers.text import cell_text, fold
-from spotlake.readers.units import currency_in, stated_minutes, traded_minutes
+from spotlake.parsing.dates import Order, day_readings
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, from_xml, has_table
+from spotlake.parsing.refusals import NoResults, Unreadable
+from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.units import currency_in, stated_minutes, traded_minutes
 
 _PRICE = ("marketclearingprice", "pretdeinchidere", "pretmediu", "averageprice")
 _TITLE_DATE = re.compile(r"(?i)(?:delivery day|livrare|coupling results|rezultate[^:\n]*): *(\d+[-/.]\d+[-/.]\d+)")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from spotlake.sources.http import request
-from spotlake.sources.source import Feed, Reply, Source
+from spotlake.transport.http import request
+from spotlake.transport.source import Feed, Reply, Source
 
 _PATHS = {
     "report_en": "/rapoarte-pzu-raportPIP-export-csv/{day:%d/%m/%Y}/en?resolution=15",
@@ -14,10 +14,6 @@ _PATHS = {
 
 
 class Opcom(Source):
-    name = "opcom"
-    default_url = "https://www.opcom.ro"
-    requests_per_minute = 12
-
     def feeds(self) -> Sequence[Feed]:
         """The report's language sets its currency."""
         return [
@@ -31,3 +27,6 @@ class Opcom(Source):
         response = request(self, "GET", path, also_accept=[404])
         if response.status != 404:
             yield self.reply(feed, first, last, "csv", path, response.content, day=str(first))
+
+
+SOURCE = Opcom

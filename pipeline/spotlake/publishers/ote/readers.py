@@ -11,14 +11,14 @@ from spotlake.market.clock import day_number
 from spotlake.market.periods import RESOLUTIONS, Integers
 from spotlake.model.results import FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import Rows
-from spotlake.readers.dates import day_readings
-from spotlake.readers.document import Document, Reader
-from spotlake.readers.markup import child_text, local_name
-from spotlake.readers.records import Records, any_starts, find_tables, from_json, from_sheet, from_xml, has_table
-from spotlake.readers.refusals import FailedReply, NoResults, OtherKind, Unreadable
-from spotlake.readers.sheets import Sheet
-from spotlake.readers.text import cell_text, fold
-from spotlake.readers.units import currency_in, spread, stated_minutes, traded_minutes
+from spotlake.parsing.dates import day_readings
+from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.markup import child_text, local_name
+from spotlake.parsing.records import Records, any_starts, find_tables, from_json, from_sheet, from_xml, has_table
+from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
+from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.units import currency_in, spread, stated_minutes, traded_minutes
 
 _OPERATIONS = ("GetDamPriceE", "GetDamAllE", "GetDamPricePeriodE", "GetDamAllPeriodE")
 _DAY = ("den", "day", "datum", "date")

@@ -5,8 +5,8 @@ from datetime import date
 
 from spotlake.market.clock import DAY
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
-from spotlake.sources.http import request
-from spotlake.sources.source import Feed, Reply, Source
+from spotlake.transport.http import request
+from spotlake.transport.source import Feed, Reply, Source
 
 _PATH = "/pw-data/services/PublicDataService"
 _NAMESPACE = "http://www.ote-cr.cz/schema/service/public"
@@ -22,10 +22,6 @@ _COUPLED_WITH_SLOVAKIA = date(2009, 9, 1)
 
 
 class Ote(Source):
-    name = "ote"
-    default_url = "https://www.ote-cr.cz"
-    requests_per_minute = 20
-
     def feeds(self) -> Sequence[Feed]:
         last_hourly = COUPLED_QUARTER_HOURS - DAY
         return [
@@ -40,3 +36,6 @@ class Ote(Source):
         headers = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": f'"{_NAMESPACE}/{feed.name}"'}
         response = request(self, "POST", _PATH, content=body.encode(), headers=headers)
         yield self.reply(feed, first, last, "xml", _PATH, response.content, currency="EUR")
+
+
+SOURCE = Ote

@@ -1,0 +1,62 @@
+"""`status`."""
+
+import sys
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from spotlake.cli.options import (
+    Format,
+    FromOption,
+    HomeOption,
+    SessionOption,
+    SourceOption,
+    ToOption,
+    examples,
+    names,
+)
+from spotlake.cli.printing import print_objects
+from spotlake.cli.summaries import say_problems
+from spotlake.collecting.selection import Selection
+from spotlake.home import Home
+from spotlake.market import clock
+
+commands = typer.Typer()
+
+
+@commands.command(
+    short_help="Show each day's state, with the reason.",
+    epilog=examples("status --from 2025-10-01 --to 2025-10-31", "status --check"),
+)
+def status(
+    first: FromOption = None,
+    last: ToOption = None,
+    source: SourceOption = None,
+    session: SessionOption = None,
+    check: Annotated[bool, typer.Option("--check", help="Exit with 1 if anything is late or rejected.")] = False,
+    format: Annotated[
+        Format | None, typer.Option(help="Print rows. Default: a calendar on a terminal, else table.")
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Show the state of each source, session and day, with the reason. By default, from a week ago to tomorrow."""
+    from spotlake.cli.status_calendar import print_calendar
+    from spotlake.collecting.day_states import DayStatus, describe_days
+    from spotlake.monitoring import status as job
+    from spotlake.settings import load_settings
+
+    own = Home(home)
+    settings = load_settings(own)
+    last = last or max(clock.market_day(clock.now()) + clock.DAY, first or date.min)
+    first = first or last - (settings.recent_days + 1) * clock.DAY
+    days = job.status(own, settings, Selection(first, last, names(source), names(session, upper=True)))
+    is_calendar = format is None and sys.stdout.isatty()
+    if is_calendar:
+        print_calendar(days)
+    else:
+        print_objects(DayStatus, days, format or Format.TABLE)
+    alarms = describe_days(days)
+    if check or is_calendar:
+        say_problems(alarms)
+    raise typer.Exit(check and bool(alarms))

@@ -1,0 +1,31 @@
+"""What the participant's commands share: each reads one typed file, and answers with rows and notes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spotlake.errors import SpotlakeError, UsageError
+from spotlake.parsing.document import Document, Hints
+from spotlake.parsing.refusals import Refusal
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Answer:
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+    notes: list[str]
+    ok: bool = True
+
+
+def read_file(path: Path, reader: Callable[[Document], T], day: date | None = None) -> T:
+    if not path.is_file():
+        raise UsageError(f"{path}: there is no such file.")
+    with path.open("rb") as stream:
+        try:
+            return reader(Document(path.name, stream, path.stat().st_size, Hints(day)))
+        except Refusal as refusal:
+            raise SpotlakeError(f"{path.name}: {refusal}") from None

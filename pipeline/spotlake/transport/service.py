@@ -1,0 +1,14 @@
+"""What is known of a publisher's download service before any setting is read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    """The `source` of its rows, and the prefix of its settings."""
+    url: str
+    requests_per_minute: int
+    """With `url`, the default of the setting of that name."""
+    account: tuple[str, ...] = ()
+    """The settings without which it cannot be used. The last is the secret."""
