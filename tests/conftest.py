@@ -1,12 +1,15 @@
 import os
+from collections import Counter
 from datetime import datetime
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from spotlake.market import clock
+from spotlake.publishers import services
 from tests.support.driver import SAMPLES, Driver
 from tests.support.exchanges import Exchanges
+from tests.support.gate_memory import remember_verdicts
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -19,13 +22,33 @@ for name in [
 ]:
     del os.environ[name]
 os.environ["SPOTLAKE_SOURCES"] = "none"
-for source in ("GME", "OTE", "OKTE", "HUPX", "OPCOM", "ENTSOE"):
-    os.environ[f"SPOTLAKE_{source}_URL"] = "http://127.0.0.1:9"
+for source in services():
+    os.environ[f"SPOTLAKE_{source.upper()}_URL"] = "http://127.0.0.1:9"
+
+remember_verdicts()
 
 
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=6, help="how many loads to kill at random moments")
     parser.addoption("--mutations", type=int, default=25, help="how many mutations of each file to read")
+
+
+def pytest_collection_modifyitems(items):
+    """Whatever reads the publishers' files counts as slow. The slow go first, so both workers end together."""
+    for item in items:
+        if "samples" in item.fixturenames:
+            item.add_marker("slow")
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = {}
+    for report in terminalreporter.stats.get("skipped", ()):
+        reason, path = report.longrepr[2].removeprefix("Skipped: "), report.nodeid.partition("::")[0]
+        skipped.setdefault(reason, Counter())[path.removeprefix("tests/").removesuffix(".py")] += 1
+    for reason, files in skipped.items():
+        listed = ", ".join(f"{name} ({count})" for name, count in sorted(files.items()))
+        terminalreporter.write_line(f"Skipped {files.total()} tests because {reason}: {listed}.")
 
 
 @pytest.fixture
@@ -36,7 +59,7 @@ def lake(tmp_path):
 @pytest.fixture(scope="session")
 def samples():
     if not SAMPLES.is_dir():
-        pytest.skip("the publishers' files are not at ../shared/samples; they may not be redistributed")
+        pytest.skip("the publishers' files, which may not be redistributed, are not in ../shared")
     return SAMPLES
 
 

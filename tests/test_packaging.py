@@ -5,6 +5,7 @@ import sys
 import tomllib
 import zipfile
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -12,6 +13,7 @@ from spotlake.loading.formats import READERS
 from tests.support.driver import ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_alone_runs_the_demo(lake):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", lake.folder],

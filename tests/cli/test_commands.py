@@ -38,6 +38,7 @@ def test_each_command_s_help_has_an_example(lake, command):
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["--version"], ["calendar", DAY], ["query", "FROM prices"]], ids=str)
+@pytest.mark.slow
 def test_light_commands_import_neither_airflow_nor_great_expectations(loaded, arguments):
     imports = loaded.run_apart(*arguments, program=[sys.executable, "-X", "importtime", "-m", "spotlake"]).ok().err
     assert "typer" in imports and " airflow" not in imports and "great_expectations" not in imports
@@ -170,6 +171,7 @@ def on_a_terminal(lake, *arguments):
     return shown.decode()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar_and_a_calendar(lake):
     assert "0/1" in on_a_terminal(lake, "ingest", lake.write("a.json", made.okte_json()))
     assert f"okte   DAM   2024-05  {' ' * 12}" in (

@@ -5,12 +5,15 @@ import shutil
 import tempfile
 from datetime import date
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from tests.support import publications as made
 from tests.support.driver import Driver
+
+pytestmark = pytest.mark.slow
 
 DAYS = [date(2023, 12, 31), date(2024, 1, 1), made.AUTUMN]
 DAY_IN_FILE = st.tuples(

@@ -16,7 +16,7 @@ from tests.support.driver import finish, wait_for
 from tests.support.exchanges import TOKEN
 from tests.support.publications import utc
 
-pytestmark = pytest.mark.xdist_group("airflow")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("airflow")]
 
 
 @pytest.fixture(scope="module")

@@ -37,6 +37,7 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (90, 90))
 
 
+@pytest.mark.slow
 def test_outsized_files_are_refused_under_a_cap_on_memory_and_time_and_the_rest_loads(lake):
     laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
     endless = made.entsoe_series(

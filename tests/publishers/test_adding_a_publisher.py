@@ -6,9 +6,13 @@ import sys
 from datetime import date, timedelta
 from pathlib import Path
 
+import pytest
+
 from tests.support import publications as made
 from tests.support.driver import ROOT
 from tests.support.publications import AUTUMN, curve
+
+pytestmark = pytest.mark.slow
 
 CALENDAR_ROWS = """
 [[era]]

@@ -18,6 +18,8 @@ from tests.support import publications as made
 from tests.support.driver import Driver, finish, wait_for
 from tests.support.faulty_load import fault_at, killable_loader
 
+pytestmark = pytest.mark.slow
+
 DAYS = made.days(date(2023, 12, 30), date(2024, 1, 2))
 SHAPE = "SELECT zone, delivery_day, count(*), list(DISTINCT floor(price / 1000)) FROM prices GROUP BY ALL"
 ROWS = (

@@ -9,14 +9,16 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from unittest import mock
 
 from spotlake.cli.main import run
+from spotlake.home import Home
 from spotlake.loading import ingest  # noqa: F401  (warm, like the gate)
 from spotlake.quality.suites import batch_definition
-from spotlake.store import delta
+from spotlake.store import catalog, delta
 from tests.support.driver import ROOT
 
 
@@ -60,6 +62,8 @@ def serve():
     A line gives the step at which the process kills itself, the seconds after which it is killed, and the command.
     """
     batch_definition()
+    with tempfile.TemporaryDirectory() as folder:
+        catalog.connect(Home(folder)).close()
     for line in sys.stdin:
         step, seconds, *arguments = line.rstrip("\n").split("\t")
         if (child := os.fork()) == 0:

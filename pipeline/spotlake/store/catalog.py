@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from spotlake.store.manifest import DataFile, Manifest
 from spotlake.version import __version__
 
 Connection = duckdb.DuckDBPyConnection
+References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 
@@ -41,14 +43,18 @@ def _folder_macro(home: Home) -> str:
     return rf"CREATE MACRO internal.home() AS regexp_replace({folder}, '([\[*?])', '[\1]', 'g')"
 
 
-def _table_views(table: Table, files: Sequence[DataFile]) -> Iterator[str]:
+def _stored_rows(table: Table, files: Sequence[DataFile]) -> str:
     if files:
         names = ", ".join(literal(file.name) for file in files)
         paths = f"[internal.home() || 'tables/{table.name}/' || name FOR name IN [{names}]]"
         rows = f"FROM read_parquet({paths}, hive_partitioning = false)"
     else:
         rows = "SELECT " + ", ".join(f"NULL::{column.type} AS {column.name}" for column in table.columns) + " LIMIT 0"
-    yield f"CREATE VIEW internal.{table.name} AS {rows}"
+    return f"CREATE OR REPLACE VIEW internal.{table.name} AS {rows}"
+
+
+def _table_views(table: Table, files: Sequence[DataFile]) -> Iterator[str]:
+    yield _stored_rows(table, files)
     shown = f"* EXCLUDE ({SERIES_DAY_ID.name})" if table.is_replaced_by_day else "*"
     yield f"CREATE VIEW {table.name} AS SELECT {shown} FROM internal.{table.name}"
 
@@ -67,28 +73,41 @@ def _reference_table(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[st
         yield f"INSERT INTO {table.name} VALUES {values}"
 
 
-def define(connection: Connection, home: Home, manifest: Manifest, only: Iterable[str] | None = None) -> None:
-    """Create everything with its comments, or `only` some views and what they rest on."""
+def _references(home: Home) -> References:
     from spotlake.settings import load_settings  # here, so that opening a current catalog is quick
     from spotlake.store.reference import reference_tables
 
-    needed = None if only is None else views.needed_by(only)
+    return tuple((table, tuple(map(tuple, rows))) for table, rows in reference_tables(load_settings(home).tso_shares))
+
+
+def _statements(references: References, manifest: Manifest, needed: set[str] | None) -> Iterator[str]:
+    """They create what is `needed`, or else everything, with its comments."""
 
     def is_needed(name: str) -> bool:
         return needed is None or name in needed or f"internal.{name}" in needed
 
-    statements = ["CREATE SCHEMA internal", _folder_macro(home)]
     for table in (table for table in TABLES.values() if is_needed(table.name)):
-        statements += [*_table_views(table, manifest.of(table.name)), *(() if needed else _comments("VIEW", table))]
-    for table, rows in reference_tables(load_settings(home).tso_shares):
+        yield from (*_table_views(table, manifest.of(table.name)), *(() if needed else _comments("VIEW", table)))
+    for table, rows in references:
         if is_needed(table.name):
-            statements += [*_reference_table(table, rows), *(() if needed else _comments("TABLE", table))]
-    statements += [each.sql.rstrip().rstrip(";") for each in views.definitions().values() if is_needed(each.name)]
-    connection.execute("BEGIN;" + ";\n".join(statements))
-    if needed is None:
-        _describe_views(connection)
-        connection.execute(f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}")
-    connection.execute("COMMIT")
+            yield from (*_reference_table(table, rows), *(() if needed else _comments("TABLE", table)))
+    yield from (each.sql for each in views.definitions().values() if is_needed(each.name))
+
+
+def _run(connection: Connection, *statements: str) -> None:
+    connection.execute(";\n".join(statements))
+
+
+@lru_cache(maxsize=2)
+def _empty_catalog(references: References) -> bytes:
+    """Most of a catalog is the same after every load, so a process makes that part once."""
+    with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
+        path = Path(folder, "empty.duckdb")
+        with duckdb.connect(path, config={**_OFFLINE, "default_block_size": 16384}) as connection:
+            _run(connection, "BEGIN", "CREATE SCHEMA internal", *_statements(references, Manifest(), None))
+            _describe_views(connection)
+            _run(connection, "COMMIT", "CHECKPOINT")
+        return path.read_bytes()
 
 
 def _describe_views(connection: Connection) -> None:
@@ -107,9 +126,12 @@ def _describe_views(connection: Connection) -> None:
 
 def _build(path: Path, home: Home, manifest: Manifest) -> None:
     try:
-        with duckdb.connect(path, config={**_OFFLINE, "default_block_size": 16384}) as connection:
-            define(connection, home, manifest)
-            connection.execute("CHECKPOINT")
+        path.write_bytes(_empty_catalog(_references(home)))
+        stored = (_stored_rows(table, files) for table in TABLES.values() if (files := manifest.of(table.name)))
+        derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
+        stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"
+        with duckdb.connect(path, config=_OFFLINE) as connection:
+            _run(connection, "BEGIN", _folder_macro(home), *stored, *derived, stamped, "COMMIT", "CHECKPOINT")
     except duckdb.Error as error:
         advice = "" if "No space" in str(error) else " If a table's file is missing or damaged, run `spotlake rebuild`."
         raise SpotlakeError(
@@ -174,7 +196,8 @@ def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection
     """Some views over a manifest that need not be committed."""
     connection = _prepared(duckdb.connect(config=_OFFLINE))
     try:
-        define(connection, home, manifest, only)
+        statements = _statements(_references(home), manifest, views.needed_by(only))
+        _run(connection, "BEGIN", "CREATE SCHEMA internal", _folder_macro(home), *statements, "COMMIT")
     except duckdb.Error as error:
         raise SpotlakeError(
             f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."

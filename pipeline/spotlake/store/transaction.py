@@ -35,7 +35,7 @@ class Transaction:
     def _files_holding(self, table: str, days: Integers) -> Iterator[DataFile]:
         days = np.unique(days)
         for file in self.manifest.of(table):
-            if np.any(file.overlaps(days, days)):
+            if len(days) and np.any(file.overlaps(days, days)):
                 yield file
 
     def read_days(self, table: Table, days: Integers, ids: Integers | None = None) -> pa.Table:

@@ -36,7 +36,7 @@ def _parse(text: str) -> Definition:
     lines = [line.removeprefix("--").strip() for line in text[: creates.start()].splitlines()]
     notes = {match[1]: match[2] for line in lines if (match := _COLUMN_NOTE.fullmatch(line))}
     description = " ".join(line for line in lines if line and not _COLUMN_NOTE.fullmatch(line))
-    return Definition(creates[2], creates[1], description, notes, text[creates.start() :])
+    return Definition(creates[2], creates[1], description, notes, text[creates.start() :].rstrip("; \n"))
 
 
 @cache
@@ -47,6 +47,11 @@ def definitions() -> dict[str, Definition]:
     }
     uses = {name: sorted(each.words & found.keys() - {name}) for name, each in found.items()}
     return {name: found[name] for name in TopologicalSorter(uses).static_order()}
+
+
+def derived_tables() -> list[Definition]:
+    """Those whose rows are worked out once for each catalog, and not by each query."""
+    return [each for each in definitions().values() if each.kind == "TABLE"]
 
 
 def needed_by(names: Iterable[str]) -> set[str]:
