@@ -16,6 +16,11 @@ class Format(StrEnum):
     JSON = "json"
 
 
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+
+
 def _day(text: str) -> date:
     try:
         day = date.fromisoformat(text)
@@ -62,6 +67,10 @@ SourceOption = Annotated[
 ]
 SessionOption = Annotated[
     list[str] | None, typer.Option("--session", metavar="S", help="Only this session; may be repeated.")
+]
+DateOrderOption = Annotated[
+    DateOrder | None,
+    typer.Option("--date-order", case_sensitive=False, help="Day or month first, for dates that a file leaves open."),
 ]
 OutputOption = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.", dir_okay=False)

@@ -29,6 +29,8 @@ class Hints:
     currency: str | None = None
     session: str | None = None
     zone: str | None = None
+    date_order: str | None = None
+    """dmy or mdy."""
 
 
 class Document:

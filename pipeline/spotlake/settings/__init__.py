@@ -1,9 +1,7 @@
 """Settings, from the environment (SPOTLAKE_...) and from the home's spotlake.toml. The environment wins."""
 
-import re
 import tomllib
-from datetime import date
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import (
     Field,
@@ -17,12 +15,13 @@ from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 from spotlake.errors import UsageError
 from spotlake.home import Home
 from spotlake.publishers import services
+from spotlake.settings.market import MarketSettings
 from spotlake.transport.settings import DownloadSettings, SourceSettings
 
 SOURCE_NAMES = tuple(services())
 
 
-class Settings(BaseSettings, DownloadSettings):
+class Settings(BaseSettings, DownloadSettings, MarketSettings):
     model_config = SettingsConfigDict(
         env_prefix="SPOTLAKE_", env_nested_delimiter="_", env_nested_max_split=1, env_ignore_empty=True, extra="forbid"
     )
@@ -33,8 +32,6 @@ class Settings(BaseSettings, DownloadSettings):
     minimum_wait_minutes: float = Field(10, ge=0)
     recent_days: int = Field(7, ge=1)
     grace_days: float = Field(7, ge=0)
-    not_traded: list[tuple[str, str, date]] = []
-    tso_shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
 
     @classmethod
     def settings_customise_sources(
@@ -49,22 +46,6 @@ class Settings(BaseSettings, DownloadSettings):
         if names is not None and (unknown := set(names) - {*SOURCE_NAMES, "none"}):
             raise ValueError(f"{', '.join(sorted(unknown))} is not one of {', '.join(SOURCE_NAMES)} or none")
         return names and [name for name in names if name != "none"]
-
-    @field_validator("tso_shares")
-    @classmethod
-    def _alphabetical_borders(cls, shares: dict[str, float]) -> dict[str, float]:
-        """`SK-HU = 0.6` gives Slovakia 60%, and is kept as `HU-SK = 0.4`."""
-        ordered = {}
-        for border, share in shares.items():
-            if not re.fullmatch(r"\w+-\w+", border):
-                raise ValueError(f"{border!r} is not a border such as CZ-SK")
-            zones = border.upper().split("-")
-            ordered["-".join(sorted(zones))] = share if zones == sorted(zones) else 1 - share
-        return ordered
-
-    def is_traded(self, source: str, session: str, day: date) -> bool:
-        """False if the operator has said that the auction was not held."""
-        return all((each[0].lower(), each[1].upper(), each[2]) != (source, session, day) for each in self.not_traded)
 
 
 _SOURCE_FIELDS: dict[str, Any] = dict.fromkeys(SOURCE_NAMES, (SourceSettings, SourceSettings()))

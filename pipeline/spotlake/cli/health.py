@@ -1,0 +1,5 @@
+"""`health`."""
+
+import typer
+
+commands = typer.Typer()

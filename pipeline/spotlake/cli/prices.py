@@ -1,0 +1,5 @@
+"""`prices`."""
+
+import typer
+
+commands = typer.Typer()

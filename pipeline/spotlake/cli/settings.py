@@ -1,0 +1,5 @@
+"""`settings`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""`value`."""
+
+import typer
+
+commands = typer.Typer()
