@@ -1,15 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+OLDEST_DUCKDB := .venv/oldest-duckdb
 
 .PHONY: install demo test test-quick test-cluster test-faults lint benchmark docs lock
 
-install: $(INSTALLED)
+install: $(INSTALLED) $(OLDEST_DUCKDB)/installed
 
 $(INSTALLED): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet "$$(grep '^uv==' requirements.txt)"
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.txt --editable .
+	touch $@
+
+# The tests open the catalog with the oldest DuckDB that it is written for: the first 1.4 that this Python has a wheel of.
+$(OLDEST_DUCKDB)/installed: | $(INSTALLED)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target $(OLDEST_DUCKDB) --only-binary :all: --resolution lowest \
+		'duckdb>=1.4,<1.5'
 	touch $@
 
 demo: install

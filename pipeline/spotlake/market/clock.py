@@ -39,6 +39,17 @@ def market_day(moment: datetime) -> date:
     return moment.astimezone(MARKET_ZONE).date()
 
 
+def as_delivery_day(given: date | str) -> date:
+    """A day as given, or the day of a time. One with a time zone is an instant, and lies in one delivery day.
+
+    Raises ValueError for text that is not ISO 8601.
+    """
+    day = datetime.fromisoformat(given.strip()) if isinstance(given, str) else given
+    if not isinstance(day, datetime):
+        return day
+    return market_day(day) if day.tzinfo else day.date()
+
+
 @cache
 def hours_in_day(day: date) -> int:
     return (instant(day + DAY) - instant(day)) // HOUR

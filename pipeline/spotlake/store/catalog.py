@@ -21,7 +21,10 @@ from spotlake.version import __version__
 
 Connection = duckdb.DuckDBPyConnection
 References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
+OLDEST_DUCKDB = "1.4.0"
+"""Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+_WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}"}
 
 
 def literal(value: object) -> str:
@@ -103,7 +106,7 @@ def _empty_catalog(references: References) -> bytes:
     """Most of a catalog is the same after every load, so a process makes that part once."""
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         path = Path(folder, "empty.duckdb")
-        with duckdb.connect(path, config={**_OFFLINE, "default_block_size": 16384}) as connection:
+        with duckdb.connect(path, config=_WRITING | {"default_block_size": 16384}) as connection:
             _run(connection, "BEGIN", "CREATE SCHEMA internal", *_statements(references, Manifest(), None))
             _describe_views(connection)
             _run(connection, "COMMIT", "CHECKPOINT")
@@ -130,7 +133,7 @@ def _build(path: Path, home: Home, manifest: Manifest) -> None:
         stored = (_stored_rows(table, files) for table in TABLES.values() if (files := manifest.of(table.name)))
         derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
         stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"
-        with duckdb.connect(path, config=_OFFLINE) as connection:
+        with duckdb.connect(path, config=_WRITING) as connection:
             _run(connection, "BEGIN", _folder_macro(home), *stored, *derived, stamped, "COMMIT", "CHECKPOINT")
     except duckdb.Error as error:
         advice = "" if "No space" in str(error) else " If a table's file is missing or damaged, run `spotlake rebuild`."
@@ -149,7 +152,8 @@ def replace(home: Home, manifest: Manifest) -> None:
 
 
 def _prepared(connection: Connection) -> Connection:
-    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    """A cursor is a connection of its own, which takes only the global settings."""
+    connection.execute("SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false")
     return connection
 
 
