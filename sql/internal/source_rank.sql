@@ -1,3 +1,4 @@
--- Lower is better: the zone's own exchange, then ENTSO-E, then a neighbour's exchange.
+-- Lower is better: the zone's own exchange, ENTSO-E, Energy-Charts, a neighbour's exchange, and last a user's own series.
 CREATE MACRO internal.source_rank(source, exchange) AS
-CASE WHEN source = exchange THEN 0 WHEN source = 'entsoe' THEN 1 ELSE 2 END;
+CASE WHEN source = exchange THEN 0 WHEN source = 'entsoe' THEN 1 WHEN source = 'energycharts' THEN 2
+    WHEN source = 'user' THEN 4 ELSE 3 END;

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 
 from spotlake.market import facts
@@ -16,6 +17,9 @@ class Zone(facts.Dated):
     exchange: str | None = None
     eic: str | None = None
     aliases: Sequence[str] = ()
+    has_prices: bool = True
+    prices_from: date = date.min
+    prices_to: date = date.max
 
     @property
     def is_index(self) -> bool:
@@ -40,6 +44,17 @@ def own_exchange(code: str) -> str | None:
     return zones()[code].exchange if code in zones() else None
 
 
+@cache
+def _codes() -> dict[str, str]:
+    spellings = ((zone.zone, zone.eic, *zone.aliases) for zone in zones().values())
+    return {name.upper(): names[0] for names in spellings for name in names if name}
+
+
+def zone_named(name: str) -> str | None:
+    """The zone with this code, EIC or other spelling, such as IT-North, in any case."""
+    return _codes().get(name.strip().upper())
+
+
 def zone_of_eic(eic: str) -> str:
-    listed = next((zone.zone for zone in zones().values() if zone.eic == eic), None)
-    return listed or str(facts.load("zones")["other_eic"].get(eic, eic))
+    """An area outside the list loads under its EIC."""
+    return zone_named(eic) or eic
