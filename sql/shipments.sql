@@ -1,5 +1,6 @@
 -- A border and period with flow. The importing zone's shipper pays the exporting zone's price, collects the congestion
 -- revenue, and shares it between the two TSOs. On a decoupled day traders ship for themselves, so there is no payment.
+-- Revenue without a flow has no row here; tso_revenue has it all.
 -- energy_mwh: Energy shipped [MWh]
 -- shipper_payment_eur: Energy times the exporting zone's price [EUR]
 -- congestion_revenue_eur: As in coupling [EUR]

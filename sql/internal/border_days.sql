@@ -28,16 +28,6 @@ with_capacity AS (
         PARTITION BY zone_a, zone_b, delivery_day
         ORDER BY capacity.resolution_minutes != flow_days.resolution_minutes, capacity.source != flow_days.source, capacity.standing
     ) = 1
-),
-apart AS (
-    SELECT delivery_day, list(area) AS areas
-    FROM (
-        SELECT delivery_day, area FROM known_decouplings
-        UNION
-        SELECT delivery_day, unnest(['CZ', 'HU', 'RO', 'SK'])
-        FROM coupling_notices JOIN coupling_notice_kinds USING (notice) WHERE is_decoupled
-    )
-    GROUP BY delivery_day
 )
 SELECT
     zone_a, zone_b, delivery_day, source, session, ids AS flow_ids, capacity_ids, regime,
@@ -45,7 +35,7 @@ SELECT
     coalesce(capacity_rules, false) AND NOT is_decoupled AS capacity_rules,
     coalesce(price_rules, false) AND NOT is_decoupled AS price_rules
 FROM with_capacity
-LEFT JOIN apart USING (delivery_day)
+LEFT JOIN internal.decoupled_areas USING (delivery_day)
 LEFT JOIN (
     SELECT DISTINCT zone_a, zone_b, unnest([zone_a || '-' || zone_b, CASE WHEN is_italian THEN 'IT' END]) AS border FROM ranked
 ) AS named USING (zone_a, zone_b)

@@ -21,11 +21,14 @@ room AS (
     GROUP BY zone_a, zone_b, delivery_day, minutes, (period - 1) * whole // minutes + part
 ),
 shadow AS (
+    -- By way of quarter-hours, since the auction's periods may be longer or shorter than the flows'.
     SELECT
-        least(from_zone, to_zone) AS zone_a, greatest(from_zone, to_zone) AS zone_b, delivery_day,
-        minutes AS resolution_minutes, (period - 1) * whole // minutes + part AS period,
-        sum(allocated_mw * price_eur_mwh * minutes / 60) AS shadow_revenue
-    FROM shadow_auctions JOIN internal.period_parts ON whole = resolution_minutes
+        zone_a, zone_b, delivery_day, lengths.whole AS resolution_minutes,
+        ((period - 1) * parts.whole + (parts.part - 1) * 15) // lengths.whole + 1 AS period,
+        sum(revenue_eur * 15 / parts.whole) AS shadow_revenue
+    FROM internal.shadow_periods
+    JOIN internal.period_parts AS parts ON parts.whole = resolution_minutes AND parts.minutes = 15
+    CROSS JOIN (SELECT DISTINCT whole FROM internal.period_parts) AS lengths
     GROUP BY 1, 2, 3, 4, 5
 )
 SELECT

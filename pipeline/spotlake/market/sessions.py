@@ -1,6 +1,6 @@
 """The session calendar: when each market session closes and publishes, and which hours it covers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cache
 
@@ -26,6 +26,14 @@ class Sitting:
     first_hour: int
     last_hour: int
     evidence: str
+
+    def postponed_to(self, closes: datetime) -> "Sitting":
+        """With a later closing, which holds the results back by as long."""
+        assert self.closes is not None
+        delay = closes - self.closes
+        return replace(
+            self, closes=closes, results_from=self.results_from + delay, results_due=self.results_due + delay
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,10 +116,15 @@ def result_sessions(source: str) -> list[str]:
     return sorted({rule.collects for rule in session_rules() if rule.source == source})
 
 
-def sittings(day: date) -> list[Sitting]:
+def rules_on(day: date) -> list[SessionRule]:
     """Every session of a delivery day, by source and then by time of publication."""
-    found = [rule.on(day) for rule in session_rules() if rule.holds_on(day)]
-    return sorted(found, key=lambda sitting: (sitting.source != "gme", sitting.source, sitting.results_from))
+    found = [rule for rule in session_rules() if rule.holds_on(day)]
+    return sorted(found, key=lambda rule: (rule.source != "gme", rule.source, relative_instant(day, rule.results_from)))
+
+
+def sittings(day: date) -> list[Sitting]:
+    """As scheduled."""
+    return [rule.on(day) for rule in rules_on(day)]
 
 
 def publication_times(source: str, session: str, day: date) -> tuple[datetime, datetime] | None:

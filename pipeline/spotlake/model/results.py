@@ -133,12 +133,12 @@ OFFERS = Result(
 )
 COUPLING_NOTICES = Result(
     "coupling_notices",
-    "An operators' notice on the coupling; for a second auction, one market and direction that it names.",
+    "An operators' notice on the coupling; for a second auction or a partial decoupling, one area that it names.",
     (text("notice", "Its kind, as in coupling_notice_kinds"), text("text_id", "Tells two notices of one kind apart")),
     (
         text("title", "The line that gave its kind"),
-        Column("sent_at", "TIMESTAMPTZ", "The mail's date"),
-        text("zone", "Second auction: the market"),
+        Column("sent_at", "TIMESTAMPTZ", "The mail's date; if it was forwarded, the original's"),
+        text("zone", "Second auction: the market. Decoupling: the zone or border; null for all four markets"),
         text("direction", "Second auction: upper or lower threshold"),
         text("hours", "Second auction: the hours, with commas"),
     ),

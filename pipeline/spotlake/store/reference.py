@@ -1,6 +1,7 @@
 """The dated facts of `market`, as tables for the catalog."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
 from typing import Any
 
 from spotlake.market import coupling
@@ -18,6 +19,7 @@ _DATED = (
 )
 _SCENARIO = text("scenario", "How the day's coupling went")
 _BORDER = text("border", "Two zones in alphabetical order, such as CZ-SK")
+_MINUTE = timedelta(minutes=1)
 
 Reference = tuple[Table, Iterable[Sequence[Any]]]
 
@@ -27,7 +29,10 @@ def _from_attributes(name: str, description: str, columns: Sequence[Column], fac
     return Table(name, description, tuple(columns)), rows
 
 
-def reference_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
+def reference_tables(
+    tso_shares: Mapping[str, float], decoupled: Iterable[tuple[str, date]] = ()
+) -> Iterator[Reference]:
+    """The arguments are the settings of those names."""
     zone_columns = (
         text("zone", "Code"),
         text("name", "Name"),
@@ -62,10 +67,10 @@ def reference_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
         Table("internal.band_holidays", "A day that is F3 throughout.", (Column("holiday", "DATE", "The day"),)),
         ([day] for year in range(EARLIEST_DAY.year, LATEST_DAY.year + 1) for day in band_holidays(year)),
     )
-    yield from _coupling_tables(tso_shares)
+    yield from _coupling_tables(tso_shares, decoupled)
 
 
-def _coupling_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
+def _coupling_tables(tso_shares: Mapping[str, float], decoupled: Iterable[tuple[str, date]]) -> Iterator[Reference]:
     regime_columns = (
         Column("position", "INTEGER", "The first row that fits counts"),
         text("border", "Two zones in alphabetical order, or IT for any link between GME's zones"),
@@ -90,17 +95,19 @@ def _coupling_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
             for border in each.borders
         ),
     )
+    decoupling_columns = (
+        Column("delivery_day", "DATE", "The day"),
+        text("area", "A zone, or a border such as CZ-PL"),
+        text("evidence", "documented, unverified, or stated in the setting decoupled"),
+    )
+    listed = [
+        (each.delivery_day, area, each.evidence)
+        for each in coupling.decouplings()
+        for area in (*each.zones, *each.borders)
+    ]
     yield (
-        Table(
-            "known_decouplings",
-            "A zone or border known to have been decoupled on a day.",
-            (Column("delivery_day", "DATE", "The day"), text("area", "A zone, or a border such as CZ-PL"), _DATED[2]),
-        ),
-        (
-            (each.delivery_day, area, each.evidence)
-            for each in coupling.decouplings()
-            for area in (*each.zones, *each.borders)
-        ),
+        Table("known_decouplings", "A zone or border known to have been decoupled on a day.", decoupling_columns),
+        [*listed, *((day, area, "stated") for area, day in decoupled)],
     )
     scenarios = coupling.scenarios()
     yield (
@@ -113,10 +120,11 @@ def _coupling_tables(tso_shares: Mapping[str, float]) -> Iterator[Reference]:
                 Column("gravity", "INTEGER", "The gravest notice of a day sets its scenario"),
                 Column("delay_minutes", "INTEGER", "How much later than normal the results are due", "min"),
                 Column("is_decoupled", "BOOLEAN", "Whether the markets run apart"),
+                Column("closing_delay_minutes", "INTEGER", "How much later than normal the last gate closes", "min"),
             ),
         ),
         (
-            (notice, each.scenario, gravity, int(each.delay.total_seconds()) // 60, each.is_decoupled)
+            (notice, each.scenario, gravity, each.delay // _MINUTE, each.is_decoupled, each.closing_delay // _MINUTE)
             for gravity, each in enumerate(scenarios)
             for notice in (*each.notices,) or (None,)
         ),
