@@ -101,11 +101,11 @@ def test_italy_s_links_are_audited_but_corsica_s_prices_are_not(lake):
     ]
 
 
-def test_limits_are_inclusive_and_thresholds_are_dated(lake):
+def test_a_price_at_a_bound_has_reached_it_and_bounds_are_dated(lake):
     lake.load(
         made.zipped(
             {
-                str(day): made.okte_json(day, price=[500, 500.01, -151, 3000, *range(20)])
+                str(day): made.okte_json(day, price=[499.99, 500, -150, 3000, *range(20)])
                 for day in (DAY, date(2025, 2, 1))
             }
         )
@@ -114,6 +114,7 @@ def test_limits_are_inclusive_and_thresholds_are_dated(lake):
     assert crossings == [
         (DAY, 2, "second_auction", "upper"),
         (DAY, 3, "second_auction", "lower"),
+        (DAY, 4, "limit", "upper"),
         (DAY, 4, "second_auction", "upper"),
     ]
 

@@ -16,7 +16,7 @@ FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLS
 TargetDay = Annotated[date, day_option("--day", "The delivery day.")]
 
 
-def _example(name: str) -> object:
+def example_option(name: str) -> object:
     def show(wanted: bool) -> None:
         if wanted:
             print((bundled("examples") / name).read_text(encoding="utf-8"), end="")
@@ -36,7 +36,7 @@ def standing_offers(
     seed: Annotated[
         int | None, typer.Option(help="Play one draw, the same all week, instead of giving a range.")
     ] = None,
-    example: Annotated[bool, _example("standing-offers.csv")] = False,
+    example: Annotated[bool, example_option("standing-offers.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
 ) -> None:
@@ -80,7 +80,7 @@ def reprofile(
     minutes: Annotated[
         int | None, minutes_option("The length of a period. Default: the longest that fits FILE.")
     ] = None,
-    example: Annotated[bool, _example("profile.csv")] = False,
+    example: Annotated[bool, example_option("profile.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
 ) -> None:
@@ -104,7 +104,7 @@ def reprofile(
 )
 def mpeg(
     file: FileArgument,
-    example: Annotated[bool, _example("mpeg-events.csv")] = False,
+    example: Annotated[bool, example_option("mpeg-events.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
 ) -> None:

@@ -104,9 +104,8 @@ def has_regime(zone: str, other: str) -> bool:
 
 
 def is_border(zone: str, other: str) -> bool:
-    """False only for two zones that are known to have none: those of 4M's neighbours are not all listed."""
-    are_listed = {zone, other} <= set(COUPLED_ZONES) or is_italian(zone) or is_italian(other)
-    return has_regime(zone, other) or (zone != other and not are_listed)
+    """Only the borders between 4M's own zones are all listed, so any other pair may have one."""
+    return has_regime(zone, other) or (zone != other and not {zone, other} <= set(COUPLED_ZONES))
 
 
 def area_named(text: str) -> str | None:

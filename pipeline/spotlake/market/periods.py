@@ -17,6 +17,7 @@ from spotlake.market.clock import (
     EARLIEST_DAY,
     LATEST_DAY,
     MARKET_ZONE,
+    as_delivery_day,
     day_number,
     instant,
     numbered_day,
@@ -82,14 +83,22 @@ def _resolutions(minutes: Any) -> Integers:
     return np.asarray(minutes, dtype=np.int64)
 
 
+def _day_numbers(day: Any) -> Integers:
+    """numpy would read a time with a time zone by its UTC date, which at the market's midnight is the day before."""
+    days = np.asarray(day)
+    if days.dtype == object or (days.dtype.kind == "U" and (np.char.str_len(days) > len("2025-10-26")).any()):
+        plain = [as_delivery_day(each) if isinstance(each, date | str) else each for each in days.flat]
+        days = np.array(plain, dtype="datetime64[D]").reshape(days.shape)
+    return days.astype("datetime64[D]").astype(np.int64)
+
+
 def period_to_utc(day: Any, period: Any, minutes: Any = 60) -> tuple[NDArray[np.datetime64], NDArray[np.datetime64]]:
     """The start and end, in UTC, of periods of delivery days. Each argument is one value or an array.
 
+    A time with a time zone stands for the delivery day in which it lies.
     Raises ValueError for a period that its day does not have.
     """
-    days, numbers, lengths = np.broadcast_arrays(
-        np.asarray(day, dtype="datetime64[D]").astype(np.int64), np.asarray(period), _resolutions(minutes)
-    )
+    days, numbers, lengths = np.broadcast_arrays(_day_numbers(day), np.asarray(period), _resolutions(minutes))
     counts = np.asarray(period_counts(days, lengths))
     wrong = np.flatnonzero((numbers < 1) | (numbers > counts) | (numbers % 1 != 0))
     if wrong.size:
@@ -118,6 +127,7 @@ def utc_to_period(moment: Any, minutes: Any = 60) -> tuple[NDArray[np.datetime64
 def periods_of_day(day: date, minutes: int = 60) -> list[Period]:
     """Every period of one delivery day, in order."""
     _resolutions(minutes)
+    day = as_delivery_day(day)
     length = timedelta(minutes=minutes)
     numbers = np.arange(1, (instant(day + DAY) - instant(day)) // length + 1)
     starts = (datetime.fromtimestamp(int(start), UTC) for start in period_to_utc(day, numbers, minutes)[0].astype(int))

@@ -1,5 +1,6 @@
 """The tables of results."""
 
+from spotlake.model.rates import EXCHANGE_RATES
 from spotlake.model.schema import CURRENCY, FROM_ZONE, TO_ZONE, ZONE, Column, Result, number, text
 
 EUR_MWH = "EUR/MWh"
@@ -121,7 +122,12 @@ OFFERS = Result(
         text("operator", "Company"),
         Column("submitted_at", "TIMESTAMPTZ", "When it was submitted, taking GME's stamp as market time"),
         Column("is_bilateral", "BOOLEAN", "Whether it came from the PCE"),
-        Column("is_partly_accepted", "BOOLEAN", "GME's flag of partial acceptance"),
+        Column(
+            "is_partly_accepted",
+            "BOOLEAN",
+            "GME's flag. It does not mean that the offer set the price, "
+            "nor that less than all was awarded; see price_setters",
+        ),
         text("offer_type", "S simple or B block"),
         text("block_id", "The block that it belongs to"),
         number("minimum_acceptance_ratio", "A block's minimum acceptance", "ratio"),
@@ -191,5 +197,6 @@ RESULTS = {
         SHADOW_AUCTIONS,
         MPEG_SESSIONS,
         NET_DELIVERY_POSITIONS,
+        EXCHANGE_RATES,
     )
 }

@@ -21,11 +21,11 @@ class Answer:
     ok: bool = True
 
 
-def read_file(path: Path, reader: Callable[[Document], T], day: date | None = None) -> T:
+def read_file(path: Path, reader: Callable[[Document], T], day: date | None = None, date_order: str | None = None) -> T:
     if not path.is_file():
         raise UsageError(f"{path}: there is no such file.")
     with path.open("rb") as stream:
         try:
-            return reader(Document(path.name, stream, path.stat().st_size, Hints(day)))
+            return reader(Document(path.name, stream, path.stat().st_size, Hints(day, date_order=date_order)))
         except Refusal as refusal:
             raise SpotlakeError(f"{path.name}: {refusal}") from None
