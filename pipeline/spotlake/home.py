@@ -1,14 +1,30 @@
 """The home folder: where things are in it, its format version, and its locks."""
 
+import fcntl
+import hashlib
 import os
+import socket
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 from spotlake.errors import SpotlakeError, UsageError
-from spotlake.files import replacing
+from spotlake.files import read_json, replacing
 
 FORMAT_VERSION = 1
+_SILENT_WAIT_SECONDS = 1
+
+
+def _this_process() -> str:
+    """Only the command's name is told: its arguments may hold a secret."""
+    program = Path(sys.argv[0] if sys.argv else "")
+    command = [word for word in sys.argv[1:4] if word.isalpha()][:1]
+    what = " ".join([program.parent.name if program.stem == "__main__" else program.name, *command])
+    if dag := os.environ.get("AIRFLOW_CTX_DAG_ID"):
+        what = f"Airflow's run {dag}/{os.environ.get('AIRFLOW_CTX_DAG_RUN_ID')}"
+    return f"{what} (process {os.getpid()} on {socket.gethostname()}, since {datetime.now(UTC):%Y-%m-%d %H:%M:%S}Z)"
 
 
 class Home:
@@ -21,6 +37,7 @@ class Home:
         self.scratch = self.state / "scratch"
         self.catalog = self.path / "spotlake.duckdb"
         self.settings_file = self.path / "spotlake.toml"
+        self.shared_settings = self.tables / "settings.json"
         self.expectations = self.path / "expectations"
         self._version_file = self.path / "FORMAT_VERSION"
         if self.path.exists() and not self.path.is_dir():
@@ -39,10 +56,22 @@ class Home:
 
     def require(self) -> None:
         if not self.exists():
-            raise SpotlakeError(
-                f"Nothing has been loaded into {self.path}. Run `spotlake ingest` or `spotlake backfill`, "
-                "or name another folder with --home or SPOTLAKE_HOME."
-            )
+            raise SpotlakeError(self.why_empty())
+
+    def why_empty(self) -> str:
+        return (
+            f"Nothing has been loaded into {self.path}{', which does not exist' * (not self.path.exists())}. "
+            "Run `spotlake ingest` or `spotlake backfill`, or name another folder with --home or SPOTLAKE_HOME."
+        )
+
+    def settings_digest(self) -> str:
+        """Changes with spotlake.toml. Whoever may not read that gets the digest as of the last load."""
+        try:
+            return hashlib.sha256(self.settings_file.read_bytes()).hexdigest()[:16]
+        except PermissionError:
+            return str(read_json(self.shared_settings, {}).get("digest"))
+        except (FileNotFoundError, IsADirectoryError):
+            return ""
 
     @contextmanager
     def lock(self, name: str, *, optional: bool = False) -> Iterator[None]:
@@ -50,14 +79,39 @@ class Home:
 
         An `optional` lock is done without where the home is read-only.
         """
-        from filelock import FileLock
+        from filelock import FileLock, Timeout
 
         if optional and not os.access(self.path, os.W_OK):
             yield
             return
         self.state.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.state / f"{name}.lock"):
+        lock, note = FileLock(self.state / f"{name}.lock"), self.state / f"{name}.holder"
+        try:
+            lock.acquire(timeout=_SILENT_WAIT_SECONDS)
+        except Timeout:
+            holder = self.holder_of(name) or "another process"
+            print(f"Waiting for the {name} lock of {self.path}, held by {holder}.", file=sys.stderr, flush=True)
+            lock.acquire()
+        try:
+            with suppress(OSError):  # a full disk is for the holder's own writes to report
+                note.write_text(_this_process(), encoding="utf-8", errors="replace")
             yield
+        finally:
+            with suppress(OSError):
+                note.unlink()
+            lock.release()
+
+    def holder_of(self, lock: str) -> str | None:
+        """Who holds a lock, in words. None if it is free, or if its holder has not said."""
+        try:
+            with (self.state / f"{lock}.lock").open("rb") as stream:
+                try:
+                    fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    return (self.state / f"{lock}.holder").read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            pass
+        return None
 
     def _check_version(self) -> None:
         try:

@@ -16,7 +16,7 @@ from spotlake.cli.options import (
     examples,
     names,
 )
-from spotlake.cli.printing import print_objects
+from spotlake.cli.printing import print_objects, say
 from spotlake.cli.summaries import say_problems
 from spotlake.collecting.selection import Selection
 from spotlake.home import Home
@@ -34,29 +34,37 @@ def status(
     last: ToOption = None,
     source: SourceOption = None,
     session: SessionOption = None,
-    check: Annotated[bool, typer.Option("--check", help="Exit with 1 if anything is late or rejected.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Exit with 1 if these days have a problem.")] = False,
     format: Annotated[
         Format | None, typer.Option(help="Print rows. Default: a calendar on a terminal, else table.")
     ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Show the state of each source, session and day, with the reason. By default, from a week ago to tomorrow."""
+    """Show the state of each source, session and day, with the reason. By default, from a week ago to tomorrow.
+
+    A day that nobody has asked for is not late, unless you name its source or session.
+    """
     from spotlake.cli.status_calendar import print_calendar
-    from spotlake.collecting.day_states import DayStatus, describe_days
+    from spotlake.collecting.day_states import DayStatus
     from spotlake.monitoring import status as job
-    from spotlake.settings import load_settings
+    from spotlake.monitoring.problems import summary
+    from spotlake.settings import readable_settings
 
     own = Home(home)
-    settings = load_settings(own)
+    settings = readable_settings(own)
     last = last or max(clock.market_day(clock.now()) + clock.DAY, first or date.min)
     first = first or last - (settings.recent_days + 1) * clock.DAY
-    days = job.status(own, settings, Selection(first, last, names(source), names(session, upper=True)))
+    selection = Selection(first, last, names(source), names(session, upper=True))
+    if not (own.path.exists() or selection.is_named):
+        own.require()
+    if not own.exists():
+        say(own.why_empty())
+    days = job.status(own, settings, selection)
     is_calendar = format is None and sys.stdout.isatty()
     if is_calendar:
         print_calendar(days)
     else:
         print_objects(DayStatus, days, format or Format.TABLE)
-    alarms = describe_days(days)
-    if check or is_calendar:
-        say_problems(alarms)
-    raise typer.Exit(check and bool(alarms))
+    problems = job.problems_among(own, settings, selection) if check or is_calendar else []
+    say_problems(summary(problems))
+    raise typer.Exit(check and bool(problems))

@@ -15,18 +15,23 @@ _MARKS = {
     "not_due": (".", "dim"),
     "late": ("L", "bold red"),
     "rejected": ("R", "bold magenta"),
+    "incomplete": ("I", "bold yellow"),
+    "not_asked": ("_", "dim"),
     "not_traded": ("-", "dim"),
 }
 
 
 def print_calendar(days: Sequence[DayStatus]) -> None:
     console = Console(highlight=False, soft_wrap=True)
-    console.print(Text(f"{'':22}1   5    10   15   20   25   30", "dim"))
+    width = max([7, *(len(day.source) + 1 for day in days)])
+    console.print(Text(f"{'':{width + 15}}1   5    10   15   20   25   30", "dim"))
     for (source, session, month), group in groupby(
         days, lambda day: (day.source, day.session, f"{day.delivery_day:%Y-%m}")
     ):
         own = list(group)
         if any(day.state != "not_traded" for day in own):
             indent = " " * (own[0].delivery_day.day - 1)
-            console.print(Text.assemble(f"{source:7}{session:6}{month}  {indent}", *(_MARKS[day.state] for day in own)))
+            console.print(
+                Text.assemble(f"{source:{width}}{session:6}{month}  {indent}", *(_MARKS[day.state] for day in own))
+            )
     console.print(Text("  ").join(Text.assemble(mark, f" {state}") for state, mark in _MARKS.items()))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
+from pathlib import Path
 
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
@@ -31,9 +32,18 @@ def key_of(feed: Feed, day: date) -> Key:
     return feed.session, feed.label, day
 
 
+def _record(home: Home, source: str) -> Path:
+    return home.state / f"attempts-{source}.json"
+
+
+def remembers_asking(home: Home, source: str) -> bool:
+    """False for a source that was never asked, and after a loss of state/."""
+    return _record(home, source).exists()
+
+
 def read_attempts(home: Home, source: str) -> dict[Key, Attempt]:
     found: dict[Key, Attempt] = {}
-    for run in read_json(home.state / f"attempts-{source}.json", []):
+    for run in read_json(_record(home, source), []):
         attempt = Attempt(run["at"], run["failure"])
         days = each_day(date.fromisoformat(run["first"]), date.fromisoformat(run["last"]))
         found |= {(run["session"], run["feed"], day): attempt for day in days}
@@ -52,4 +62,4 @@ def record_attempts(home: Home, source: str, news: Iterable[tuple[Key, Attempt |
             for (session, feed, attempt), days in grouped.items()
             for first, last in day_runs(days)
         ]
-        write_json(home.state / f"attempts-{source}.json", runs)
+        write_json(_record(home, source), runs)

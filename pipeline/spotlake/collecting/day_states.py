@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from spotlake.collecting.attempts import key_of
+from spotlake.collecting.rejections import Rejection
 from spotlake.collecting.selection import Selection
-from spotlake.collecting.stored_days import StoredDays
+from spotlake.collecting.stored_days import Held, StoredDays
 from spotlake.market.clock import day_runs, span_text
+from spotlake.market.zones import italian_zones
 from spotlake.transport.source import Feed, Source
 
-ALARMING = ("late", "rejected")
+ALARMING = ("late", "rejected", "incomplete")
+NEVER_ASKED = "not asked for yet"
 
 
 @dataclass(frozen=True)
@@ -24,33 +27,59 @@ class DayStatus:
 
 
 def day_status(stored: StoredDays, source: Source, feeds: Sequence[Feed], session: str, day: date) -> DayStatus:
-    """`feeds` are the session's."""
+    """For someone who wants the day. `feeds` are the session's."""
     name, times = source.name, stored.times(source.name, session, day)
     feeds = [feed for feed in feeds if feed.holds_on(day)]
     main = [held for feed in feeds if feed.is_main for held in stored.of_feed(name, feed, day)]
-    tables = {held.table for held in stored.held.get((name, session, day), ())}
-    rejections = stored.rejected.get((name, session, day), {})
-    # A rejection stands until its table has rows for the day; one of a whole file, until the main result has.
-    standing = [why for table, why in rejections.items() if not main or (table and table not in tables)]
+    prices = [held for held in stored.held.get((name, session, day), ()) if held.table == "prices"]
+    standing = [each for each in stored.rejected.get((name, session, day), ()) if not is_correction(stored, each)]
+    is_due = times is None or stored.now > times[1]
 
     def status(state: str, reason: str | None = None) -> DayStatus:
         return DayStatus(name, session, day, state, times and times[1], reason)
 
     if standing:
-        return status("rejected", standing[0])
+        return status("rejected", standing[0].message)
     if main and not any(held.is_final for held in main):
         return status("provisional", "final results have not come")
     if main:
-        return status("loaded", _gaps(stored, name, feeds, day))
+        lacks_a_zone = any(_lacks_a_zone(stored, name, feed, day) for feed in feeds if feed.is_main)
+        state = "loaded" if not lacks_a_zone else "incomplete" if is_due else "waiting"
+        return status(state, _gaps(stored, name, feeds, day))
     if times is None:
         return status("not_traded")
+    if stored.was_not_held(name, session, day):
+        return status("not_traded", "not held: the source gives 0 in every zone")
+    if _has_only_doubted_prices(prices, feeds):
+        return status("incomplete" if is_due else "waiting", "it has only doubted prices, 0 all day")
     if stored.now < times[0]:
         return status("not_due")
     asked = (stored.attempts(name).get(key_of(feed, day)) for feed in feeds if feed.is_main)
-    reason = next(filter(None, asked), None) or source.why_not_set_up() or "not asked for yet"
-    if "prices" in tables:
+    reason = next(filter(None, asked), None) or source.why_not_set_up() or NEVER_ASKED
+    if prices:
         reason = f"its own zones' prices are lacking; {reason}"
-    return status("late" if stored.now > times[1] else "waiting", str(reason))
+    return status("late" if is_due else "waiting", str(reason))
+
+
+def is_correction(stored: StoredDays, rejection: Rejection) -> bool:
+    """Whether the day has earlier rows of what was rejected."""
+    held = stored.held.get((rejection.source or "", rejection.session or "", rejection.delivery_day), ())
+    return any(rejection.table in (None, each.table) and rejection.zone in (None, *each.zones) for each in held)
+
+
+def _has_only_doubted_prices(prices: Sequence[Held], feeds: Sequence[Feed]) -> bool:
+    own = {feed.zone for feed in feeds if feed.is_main}
+    doubted = [held for held in prices if held.is_doubted]
+    return bool(doubted) and (len(doubted) == len(prices) or any(own.intersection(held.zones) for held in doubted))
+
+
+def _lacks_a_zone(stored: StoredDays, source: str, feed: Feed, day: date) -> bool:
+    """An export of one zone, loaded by hand, lacks nothing until the others have been asked for."""
+    was_asked = key_of(feed, day) in stored.attempts(source)
+    if absent := stored.absent_zones(source, feed, day):
+        return was_asked or sum(zone.holds_on(day) for zone in italian_zones()) - len(absent) > 1
+    is_doubted = any(feed.zone in held.zones for held in stored.held[source, feed.session, day] if held.is_doubted)
+    return (was_asked or is_doubted) and not stored.of_feed(source, feed, day)
 
 
 def _gaps(stored: StoredDays, source: str, feeds: Sequence[Feed], day: date) -> str | None:
@@ -75,7 +104,7 @@ def selected_days(stored: StoredDays, source: Source, selection: Selection) -> l
 
 
 def describe_days(days: Iterable[DayStatus]) -> list[str]:
-    """A line for each run of late or rejected days."""
+    """A line for each run of late, rejected or incomplete days."""
     grouped: dict[tuple[str, str, str], dict[date, str | None]] = {}
     for day in days:
         if day.state in ALARMING:

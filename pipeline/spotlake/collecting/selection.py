@@ -35,3 +35,11 @@ class Selection:
         """Empty for a source that is not selected."""
         own = result_sessions(source) if not self.sources or source in self.sources else []
         return [session for session in own if not self.sessions or session in self.sessions]
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.sources or self.sessions)
+
+    def holds(self, source: str | None, session: str | None, day: date | None) -> bool:
+        is_own = (not self.sources or source in self.sources) and (not self.sessions or session in self.sessions)
+        return is_own and day is not None and self.first <= day <= self.last

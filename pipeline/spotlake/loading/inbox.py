@@ -10,8 +10,7 @@ from spotlake.loading.ingest import find_files, ingest, origin_of
 from spotlake.loading.outcomes import FAILURES, LoadReport
 
 _STILL_ARRIVING = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
-
-
+_REASON = ".reason.txt"
 _SETTLING_SECONDS = 1.0
 
 
@@ -59,3 +58,15 @@ def _move(path: Path, target: Path) -> None:
     path.rename(free)
     if not free.is_symlink():
         os.utime(free)  # its grace period starts now
+
+
+def rejected_files(home: Home) -> list[Path]:
+    found = (path for path in (home.inbox / "rejected").rglob("*") if not path.is_dir())
+    return sorted(path for path in found if not (path.name.endswith(_REASON) or path.name.startswith(".")))
+
+
+def written_reason(path: Path) -> str | None:
+    try:
+        return Path(f"{path}{_REASON}").read_text(encoding="utf-8", errors="replace").partition("\n")[0]
+    except OSError:
+        return None

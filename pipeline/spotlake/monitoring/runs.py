@@ -39,6 +39,6 @@ def watched_nightly(
     home: Home, settings: Settings, loaded_by: str | None = None, progress: WindowProgress | None = None
 ) -> NightlyReport:
     report = catch_up(home, settings, loaded_by, progress)
-    report.downloads.failures += report_alarms(home, settings, [*report.rejected_in_inbox, *report.days])
+    report.downloads.failures += report_alarms(home, settings, report.days)
     report.files_merged, report.files_removed = tidy(home, settings)
     return report

@@ -1,10 +1,15 @@
-"""The states of the days that are watched."""
+"""The states of days, and the open problems among them."""
+
+from collections import defaultdict
 
 from spotlake.collecting.day_states import DayStatus, selected_days
 from spotlake.collecting.selection import Selection
 from spotlake.collecting.stored_days import StoredDays
+from spotlake.collecting.watch import Watch
 from spotlake.home import Home
-from spotlake.publishers import all_sources
+from spotlake.market.sessions import rules_collecting
+from spotlake.monitoring.health import Problem, verdict
+from spotlake.publishers import services
 from spotlake.settings import Settings
 from spotlake.store import catalog
 
@@ -17,16 +22,34 @@ def fed_sessions(home: Home) -> set[tuple[str, str]]:
 
 
 def status(home: Home, settings: Settings, selection: Selection) -> list[DayStatus]:
-    """Unless named, a session is watched if its source is set up or it is fed by hand. Others are never late."""
-    stored = StoredDays(home, settings, selection.first, selection.last)
-    known, fed = all_sources(home, settings), fed_sessions(home)
-    set_up = {name for name, source in known.items() if not source.why_not_set_up()}
-    in_use = set_up | {source for source, _ in fed if source in known}
-    shows_all = bool(selection.sources or selection.sessions or not in_use)
+    """To name a source or session is to ask for its days. Otherwise a day that nobody waits for is `not_asked`.
+
+    Unless named, a session is left out if it did not exist on these days, or if its source is off and it has none.
+    """
+    stored, watch = StoredDays(home, settings, selection.first, selection.last), Watch(home, settings)
+    days = [day for source in watch.sources.values() for day in selected_days(stored, source, selection)]
+    if selection.is_named:
+        return days
+    by_session: dict[tuple[str, str], list[DayStatus]] = defaultdict(list)
+    for day in watch.judge(days):
+        by_session[day.source, day.session].append(day)
+
+    def is_shown(source: str, session: str, own: list[DayStatus]) -> bool:
+        rules = rules_collecting(source, session)
+        existed = any(rule.first_day <= selection.last and selection.first <= rule.last_day for rule in rules)
+        is_on = not watch.sources[source].why_not_set_up()
+        return (existed and is_on) or any(day.state not in ("not_asked", "not_traded") for day in own)
+
+    return [day for key, own in by_session.items() if is_shown(*key, own) for day in own]
+
+
+def problems_among(home: Home, settings: Settings, selection: Selection) -> list[Problem]:
+    """The open problems of these days, and damage, which may be to any day."""
+    sessions = [(source, session) for source in services() for session in selection.sessions_of(source)]
+    named = {(*key, day) for key in sessions for day in selection.days()} if selection.is_named else set()
+    found = verdict(home, settings, named).open
     return [
-        day
-        for name, source in known.items()
-        if shows_all or name in in_use
-        for day in selected_days(stored, source, selection)
-        if shows_all or name in set_up or (name, day.session) in fed or day.state == "not_traded"
+        each
+        for each in found
+        if each.kind == "damaged_file" or selection.holds(each.source, each.session, each.delivery_day)
     ]

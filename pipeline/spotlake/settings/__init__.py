@@ -13,6 +13,7 @@ from pydantic import (
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from spotlake.errors import UsageError
+from spotlake.files import read_json, write_json
 from spotlake.home import Home
 from spotlake.publishers import services
 from spotlake.settings.market import MarketSettings
@@ -73,3 +74,21 @@ def load_settings(home: Home) -> Settings:
             f"The setting {'.'.join(place)} (in {home.settings_file}, or SPOTLAKE_{'_'.join(place).upper()}) "
             f"is wrong: {reason}."
         ) from None
+
+
+def readable_settings(home: Home) -> Settings:
+    """For a command that only reads. Whoever may not read spotlake.toml gets the copy that holds no secrets."""
+    try:
+        home.settings_file.open("rb").close()
+    except PermissionError:
+        return _WithSources(**read_json(home.shared_settings, {}).get("values", {}))
+    except OSError:
+        pass
+    return load_settings(home)
+
+
+def share_settings(home: Home) -> None:
+    """Write down what the views and the days' states depend on, beside the tables and as readable as they are."""
+    shared = {"sources", "recent_days", "offers", "zones", *MarketSettings.model_fields}
+    values = load_settings(home).model_dump(mode="json", include=shared, exclude_defaults=True)
+    write_json(home.shared_settings, {"digest": home.settings_digest(), "values": values})

@@ -1,0 +1,49 @@
+"""The rejections of days that nothing has answered since."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from spotlake.loading.confirmations import CONFIRMED
+from spotlake.store.catalog import Connection
+
+_STANDING = f"""
+    WITH errors AS (
+        SELECT checks.*, sequence, outcome = 'failed' AS is_failed_reply
+        FROM checks JOIN publications USING (publication_id)
+        WHERE severity = 'error' AND delivery_day BETWEEN ? AND ?
+    ),
+    answers AS (
+        SELECT passed.*, sequence
+        FROM (
+            SELECT source, session, delivery_day, table_name, zone, publication_id FROM series_days
+            UNION ALL
+            SELECT source, session, delivery_day, table_name, zone, publication_id FROM checks
+            WHERE check_name = '{CONFIRMED}'
+        ) AS passed JOIN publications USING (publication_id)
+        WHERE delivery_day IN (SELECT delivery_day FROM errors)
+    )
+    SELECT source, session, delivery_day, table_name, zone, is_failed_reply, file_name || ': ' || message
+    FROM errors ANTI JOIN answers ON
+        (answers.source, answers.delivery_day) = (errors.source, errors.delivery_day)
+        AND answers.sequence >= errors.sequence
+        AND coalesce(answers.session = errors.session, true)
+        AND coalesce(answers.table_name = errors.table_name, true)
+        AND coalesce(answers.zone = errors.zone, true)
+    ORDER BY sequence DESC, zone NULLS FIRST, period, message"""
+
+
+@dataclass(frozen=True)
+class Rejection:
+    source: str | None
+    session: str | None
+    delivery_day: date
+    table: str | None
+    zone: str | None
+    is_failed_reply: bool
+    message: str
+
+
+def standing_rejections(connection: Connection, span: Sequence[date] = (date.min, date.max)) -> list[Rejection]:
+    """The latest first. A later file answers one by passing the gate with the same day, table and zone."""
+    return [Rejection(*row) for row in connection.execute(_STANDING, span).fetchall()]

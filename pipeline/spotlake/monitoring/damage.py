@@ -1,0 +1,60 @@
+"""A cheap look for lost and damaged files: sizes and footers. `verify` reads every byte."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from spotlake.errors import SpotlakeError
+from spotlake.home import Home
+from spotlake.monitoring.problems import Problem
+from spotlake.store.archive import Archive
+from spotlake.store.manifest import DataFile, Manifest
+from spotlake.store.parquet import file_path
+
+_REBUILD = "Run `spotlake rebuild`."
+
+
+def damage(subject: str, message: str) -> Problem:
+    return Problem("damaged_file", None, None, None, message, subject)
+
+
+def damaged_files(home: Home) -> list[Problem]:
+    """It takes no lock, so it looks again if a commit came in between."""
+    while True:
+        try:
+            manifest = Manifest.read(home)
+        except (SpotlakeError, TypeError, KeyError, AttributeError):
+            return [damage("manifest", f"{Manifest.path(home)} is damaged. {_REBUILD}")]
+        found = list(_faults(home, manifest))
+        if not found or Manifest.read(home).commit == manifest.commit:
+            return found
+
+
+def _is_sound(path: Path, file: DataFile) -> bool:
+    try:
+        with path.open("rb") as stream:
+            is_whole = stream.read(4) == b"PAR1" and path.stat().st_size == file.size
+            return is_whole and pq.read_metadata(stream).num_rows == file.rows
+    except (OSError, pa.ArrowException):
+        return False
+
+
+def _faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
+    receipts, was_published = Archive(home).last_receipt(), (home.tables / "published.json").exists()
+    if not manifest.commit:
+        # A first load writes its receipt a moment before its manifest, and a restore long before.
+        if receipts and not home.holder_of("write"):
+            yield damage("manifest", f"The tables of {home.path} are missing. {_REBUILD}")
+        return
+    if receipts < manifest.receipts:
+        lost = f"{home.raw} has {receipts} receipts, but the tables hold {manifest.receipts}"
+        yield damage("archive", f"{lost}. Restore raw/ from a backup.")
+    for table, files in manifest.files.items():
+        if unsound := [path for file in files if not _is_sound(path := file_path(home, table, file), file)]:
+            more = f", and so are {len(unsound) - 1} more of {table}" * (len(unsound) > 1)
+            state = "damaged" if unsound[0].exists() else "missing"
+            yield damage(table, f"The table file {unsound[0]} is {state}{more}. {_REBUILD}")
+    if was_published and not home.catalog.exists():
+        yield damage("catalog", f"{home.catalog} is missing. {_REBUILD}")
