@@ -1,7 +1,6 @@
 """`status`."""
 
 import sys
-from datetime import date
 from typing import Annotated
 
 import typer
@@ -20,7 +19,6 @@ from spotlake.cli.printing import print_objects, say
 from spotlake.cli.summaries import say_problems
 from spotlake.collecting.selection import Selection
 from spotlake.home import Home
-from spotlake.market import clock
 
 commands = typer.Typer()
 
@@ -52,9 +50,7 @@ def status(
 
     own = Home(home)
     settings = readable_settings(own)
-    last = last or max(clock.market_day(clock.now()) + clock.DAY, first or date.min)
-    first = first or last - (settings.recent_days + 1) * clock.DAY
-    selection = Selection(first, last, names(source), names(session, upper=True))
+    selection = Selection(*job.default_span(settings, first, last), names(source), names(session, upper=True))
     if not (own.path.exists() or selection.is_named):
         own.require()
     if not own.exists():

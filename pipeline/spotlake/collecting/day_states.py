@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from spotlake.collecting.attempts import key_of
-from spotlake.collecting.rejections import Rejection
 from spotlake.collecting.selection import Selection
 from spotlake.collecting.stored_days import Held, StoredDays
+from spotlake.loading.rejections import Rejection
 from spotlake.market.clock import day_runs, span_text
 from spotlake.market.zones import italian_zones
 from spotlake.transport.source import Feed, Source

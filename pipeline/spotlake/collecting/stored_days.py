@@ -7,11 +7,11 @@ from datetime import date, datetime, timedelta
 from functools import cache
 
 from spotlake.collecting.attempts import Attempt, Key, key_of, read_attempts
-from spotlake.collecting.deadlines import coupling_delays, delay_of
-from spotlake.collecting.rejections import Rejection, standing_rejections
+from spotlake.collecting.deadlines import SCENARIOS, Deadlines
 from spotlake.home import Home
+from spotlake.loading.rejections import Rejection, standing_rejections
 from spotlake.market import clock
-from spotlake.market.sessions import DAY_AHEAD_SESSIONS, publication_times
+from spotlake.market.sessions import DAY_AHEAD_SESSIONS
 from spotlake.market.zones import italian_zones, zones
 from spotlake.settings import Settings
 from spotlake.store import catalog
@@ -73,18 +73,17 @@ class StoredDays:
         self._commit = commit
         self.held: dict[SessionDay, list[Held]] = defaultdict(list)
         self.rejected: dict[SessionDay, list[Rejection]] = defaultdict(list)
-        with catalog.connect(self.home, ["series_days", "checks", "publications", "coupling_days"]) as connection:
+        with catalog.connect(self.home, ["series_days", "checks", "publications", SCENARIOS]) as connection:
             for source, session, day, *held in connection.execute(_HELD, [*self._span, self._only]).fetchall():
                 self.held[source, session, day].append(Held(*held))
             for each in standing_rejections(connection, self._span):
                 self.rejected[each.source or "", each.session or "", each.delivery_day].append(each)
             self._all_zero = set(connection.execute(_NOT_HELD, self._span).fetchall())
-            self._delays = coupling_delays(connection, *self._span)
+            self.deadlines = Deadlines(connection, self._settings, *self._span)
 
     def times(self, source: str, session: str, day: date) -> tuple[datetime, datetime] | None:
         """When to start looking and when results are due; None if the session was not traded."""
-        times = publication_times(source, session, day) if self._settings.is_traded(source, session, day) else None
-        return times and (times[0], times[1] + delay_of(self._delays, session, day))
+        return self.deadlines.publication_times(source, session, day)
 
     def attempts(self, source: str) -> dict[Key, Attempt]:
         return self._attempts(source)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from spotlake.collecting.attempts import read_attempts, remembers_asking
 from spotlake.collecting.day_states import NEVER_ASKED, DayStatus
-from spotlake.collecting.rejections import standing_rejections
 from spotlake.collecting.stored_days import SessionDay
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
+from spotlake.loading.rejections import standing_rejections
 from spotlake.market import clock
 from spotlake.market.sessions import result_sessions
 from spotlake.market.zones import italian_zones
@@ -120,7 +120,11 @@ class Watch:
         with catalog.connect(self.home, ["series_days"]) as connection:
             given = {"main": self._main, "first": min(firsts.values(), default=self._last)}
             present = set(connection.execute(_PRESENT, given).fetchall())
-        watched = {(*key, day) for key, first in firsts.items() for day in clock.each_day(first, self._last)}
+        watched = {
+            (source, session, day)
+            for (source, session), first in firsts.items()
+            for day in clock.each_day(first, self._last)
+        }
         return (watched - present) | self._asked_in_vain | self.troubled
 
     def is_hole(self, day: DayStatus) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spotlake.home import Home
-from spotlake.loading.confirmations import NAME_PATTERN_SQL, NOT_UNDERSTOOD
+from spotlake.loading.confirmations import DIGITS, NOT_UNDERSTOOD
 from spotlake.loading.inbox import rejected_files, written_reason
 from spotlake.monitoring.problems import Problem
 from spotlake.parsing.text import cell_text
@@ -24,7 +24,7 @@ _WHOLE_FILE_ERRORS = """
     ANTI JOIN passed AS same ON same.sequence > refused.sequence AND same.sha256 = refused.sha256
     GROUP BY ALL"""
 _NOT_UNDERSTOOD = f"""
-    WITH files AS (SELECT *, {NAME_PATTERN_SQL} AS pattern FROM publications),
+    WITH files AS (SELECT *, regexp_replace(file_name, '{DIGITS}', '', 'g') AS pattern FROM publications),
     flagged AS (
         SELECT files.*, checks.message AS what FROM files JOIN checks USING (publication_id)
         WHERE check_name = '{NOT_UNDERSTOOD}'
@@ -71,7 +71,7 @@ def _not_understood(connection: catalog.Connection) -> Iterator[Problem]:
     """Each change of a format is one problem, however many files show it, until a later such file is without it."""
     latest: dict[str, Problem] = {}
     for source, format, name, what in connection.execute(_NOT_UNDERSTOOD).fetchall():
-        subject = f"{format}: {re.sub(r'[0-9]+', '', what)}"
+        subject = f"{format}: {re.sub(DIGITS, '', what)}"
         message = f"{name}: {what} The publisher may have changed its format ({format})."
         latest.setdefault(subject, Problem("not_understood", source, None, None, message, subject))
     yield from latest.values()

@@ -1,12 +1,14 @@
 """The states of days, and the open problems among them."""
 
 from collections import defaultdict
+from datetime import date
 
 from spotlake.collecting.day_states import DayStatus, selected_days
 from spotlake.collecting.selection import Selection
 from spotlake.collecting.stored_days import StoredDays
 from spotlake.collecting.watch import Watch
 from spotlake.home import Home
+from spotlake.market import clock
 from spotlake.market.sessions import rules_collecting
 from spotlake.monitoring.health import Problem, verdict
 from spotlake.publishers import services
@@ -19,6 +21,12 @@ def fed_sessions(home: Home) -> set[tuple[str, str]]:
     sql = "SELECT source, session FROM series_days UNION SELECT source, session FROM checks WHERE severity = 'error'"
     with catalog.connect(home, ["series_days", "checks"]) as connection:
         return set(connection.execute(sql).fetchall())
+
+
+def default_span(settings: Settings, first: date | None, last: date | None) -> tuple[date, date]:
+    """Where a day is not given: from a week ago, and to tomorrow."""
+    last = last or max(clock.market_day(clock.now()) + clock.DAY, first or date.min)
+    return first or last - (settings.recent_days + 1) * clock.DAY, last
 
 
 def status(home: Home, settings: Settings, selection: Selection) -> list[DayStatus]:

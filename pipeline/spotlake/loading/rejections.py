@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from spotlake.loading.confirmations import CONFIRMED
 from spotlake.store.catalog import Connection
+
+CONFIRMED = "confirmed"
+"""The warning of a sound file that answers an earlier complaint and changes no row."""
 
 _STANDING = f"""
     WITH errors AS (
@@ -43,7 +45,12 @@ class Rejection:
     is_failed_reply: bool
     message: str
 
+    def is_answered_by(self, source: str, session: str, day: date, table: str, zone: str | None) -> bool:
+        """By a series-day that has passed the gate since."""
+        own = zip((self.session, self.table, self.zone), (session, table, zone), strict=True)
+        return (self.source, self.delivery_day) == (source, day) and all(mine in (None, its) for mine, its in own)
+
 
 def standing_rejections(connection: Connection, span: Sequence[date] = (date.min, date.max)) -> list[Rejection]:
-    """The latest first. A later file answers one by passing the gate with the same day, table and zone."""
+    """The latest first."""
     return [Rejection(*row) for row in connection.execute(_STANDING, span).fetchall()]
