@@ -41,7 +41,9 @@ PRICE_FILES = {
 OTHER_FILES = {
     "GME public offers": lambda day: made.gme_xml("OfferteOperatori", [made.gme_offer(day, n) for n in range(1, 9)]),
     "Shadow auction results": lambda day: f"day,period,direction,allocated_mw,price\n{day},3,CZ>SK,100,2.5\n",
-    "MPEG events": lambda day: made.mpeg_events(f"book,{day},base,sell,5,,", "close,,,,,,"),
+    "MPEG events": lambda day: made.mpeg_events(
+        f"book,{day},base,sell,5,,", "close,,,,,,", trading_day=day - timedelta(1)
+    ),
     "4M coupling notice": lambda day: made.mail("Update of ATC values", f"For delivery day {day:%d.%m.%Y}."),
 }
 WRITERS = {name: case[2] for name, case in PRICE_FILES.items()} | OTHER_FILES

@@ -41,7 +41,7 @@ def number(name: str, description: str, unit: str) -> Column:
     return Column(name, "DOUBLE", description, unit)
 
 
-SOURCE = text("source", "Who published it: gme, ote, okte, hupx, opcom or entsoe")
+SOURCE = text("source", "Who published it: gme, ote, okte, hupx, opcom, entsoe, energycharts, ecb or user")
 SESSION = text("session", "Market session: GME's own name, or DAM for the other day-ahead auctions")
 ZONE = text("zone", "Zone code, as in zones")
 FROM_ZONE = text("from_zone", "Exporting zone")

@@ -96,7 +96,7 @@ def _findings(
         own = periods[first:end] if periods is not None and batch.result.has_periods else None
         fields = {
             **day,
-            "series": " ".join(filter(None, (day["place"], day["variant"]))),
+            "series": " ".join(filter(None, (day["place"], day["variant"]))) or day.get("currency", ""),
             "table": batch.result.name,
             "periods": "the whole day" if own is None else periods_text(own),
             "value": "an empty value" if value is None else value,

@@ -90,7 +90,7 @@ def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
         columns[name] = join([rows.columns.get(name, False) for _, rows in blocks], bool)
     for column in (*result.series, *result.values):
         parts = [rows.columns.get(column.name) for _, rows in blocks]
-        if column.type in ("VARCHAR", "DATE"):
+        if column.type == "VARCHAR" or column in result.series:
             seen: dict[Any, int] = {}
             codes = [
                 np.array([seen.setdefault(name, len(seen)) for name in part.names], np.int32)[part.codes]

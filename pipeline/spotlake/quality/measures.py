@@ -94,7 +94,7 @@ def _arrow_values(grouped: Grouped, column: Column) -> Any:
         return pa.DictionaryArray.from_arrays(pa.array(values, mask=is_null), pa.array([name or "" for name in names]))
     is_null = np.isnan(values)
     if column.type != "DOUBLE":
-        values = np.nan_to_num(values).astype(bool if column.type == "BOOLEAN" else np.int64)
+        values = np.nan_to_num(values).astype({"BOOLEAN": bool, "DATE": np.int32}.get(column.type, np.int64))
     return pa.array(values, mask=is_null if is_null.any() else None).cast(column.arrow_type, safe=False)
 
 

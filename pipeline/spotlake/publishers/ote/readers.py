@@ -54,6 +54,10 @@ def _volumes(records: Records, common: dict[str, Any]) -> Rows:
     return Rows(VOLUMES, zone="CZ", traded_mwh=records.optional_numbers(traded), **sides, **common)
 
 
+def _is_soap(document: Document) -> bool:
+    return document.xml_root == "Envelope" and document.xml.find("{*}Body") is not None
+
+
 def _read_soap(document: Document) -> Iterator[Rows]:
     reply = document.xml.find("{*}Body/*")
     operation = local_name(reply).removesuffix("Response") if reply is not None else "an empty envelope"
@@ -186,7 +190,7 @@ def _read_sheets(document: Document) -> Iterator[Rows]:
 
 
 READERS = (
-    Reader("OTE SOAP reply", "ote", lambda document: document.xml_root == "Envelope", _read_soap),
+    Reader("OTE SOAP reply", "ote", _is_soap, _read_soap),
     Reader("OTE chart JSON", "ote", _is_chart, _read_chart),
     Reader("OTE daily workbook or yearly report", "ote", has_table(_is_sheet_header), _read_sheets),
 )
