@@ -1,7 +1,9 @@
 """Writes a table, view or query as Parquet, CSV or XLSX."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -9,6 +11,7 @@ from pathlib import Path
 import duckdb
 
 from spotlake.analysis.cells import FORMULA_START, inert
+from spotlake.analysis.local_times import has_local_start, offset_sql, with_delivery_start
 from spotlake.analysis.query import quote_name, select, sql_errors
 from spotlake.analysis.wide import widen
 from spotlake.errors import SpotlakeError, UsageError
@@ -18,10 +21,32 @@ from spotlake.store import catalog
 
 Relation = duckdb.DuckDBPyRelation
 _SHEET_ROWS = 1_048_575
-_LOCAL_WITH_OFFSET = (
-    "strftime(market_time(delivery_start), '%Y-%m-%dT%H:%M:%S') || "
-    "printf('+%02d:00', date_diff('hour', timezone('UTC', delivery_start), market_time(delivery_start)))"
-)
+_FRACTIONAL = re.compile(r"DOUBLE|FLOAT|DECIMAL\(.*\)")
+
+
+@dataclass(frozen=True)
+class CsvDialect:
+    separator: str = ","
+    decimal: str = "."
+
+    @classmethod
+    def of(cls, separator: str | None, decimal: str | None) -> "CsvDialect":
+        """Spreadsheets with a decimal comma expect semicolons."""
+        if decimal not in (None, ".", ","):
+            raise UsageError(f"--decimal {decimal!r} is neither a point nor a comma.")
+        if separator is None:
+            separator = ";" if decimal == "," else ","
+        separator = "\t" if separator.lower() in ("tab", r"\t") else separator
+        if not re.fullmatch(r"[,;|:\t ]", separator):
+            raise UsageError(f"--separator {separator!r} is not one of , ; | : a space or tab.")
+        return cls(separator, decimal or ".")
+
+
+@dataclass(frozen=True)
+class Exported:
+    rows: int
+    rows_without_offset: int = 0
+    """Those of October's repeated hour for which the query does not say which of the two it is."""
 
 
 def export(
@@ -33,55 +58,78 @@ def export(
     zones: Sequence[str] = (),
     *,
     wide: bool = False,
-) -> int:
-    """Gives the number of rows. The file appears whole or not at all."""
-    writers = {".parquet": _write_parquet, ".csv": _write_csv, ".xlsx": _write_xlsx}
-    if output.suffix.lower() not in writers:
-        raise UsageError(f"{output}: the name must end in .parquet, .csv or .xlsx.")
-    if {home.tables, home.raw} & set(output.resolve().parents):
-        raise UsageError(f"{output} is inside the home's own files. Choose another place.")
+    dialect: CsvDialect | None = None,
+) -> Exported:
+    """The file appears whole or not at all."""
+    kind = _kind_of(home, output, dialect)
     home.require()
     with catalog.connect(home) as connection, sql_errors():
-        table = select(connection, name_or_sql, first, last, zones).to_arrow_table()
+        relation, longer = select(connection, name_or_sql, first, last, zones), None
+        lacks_start = kind != ".parquet" and has_local_start(relation) and "delivery_start" not in relation.columns
+        if lacks_start and (longer := with_delivery_start(connection, name_or_sql)):
+            relation = select(connection, longer, first, last, zones)
+        table = relation.to_arrow_table()
         connection.execute("SET TimeZone = 'UTC'")
         relation = connection.from_df(widen(table.to_pandas())) if wide else connection.from_arrow(table)
-        count = int(relation.count("*").fetchall()[0][0])
-        if output.suffix.lower() == ".xlsx" and count > _SHEET_ROWS:
+        count, unsettled = _count(relation), 0
+        if kind == ".xlsx" and count > _SHEET_ROWS:
             raise SpotlakeError(f"{count:,} rows do not fit a sheet. Narrow them with --from, --to, --zone or --wide.")
+        if kind != ".parquet" and has_local_start(relation):
+            unsettled = _count(relation.filter(f"local_start IS NOT NULL AND {offset_sql(relation.columns)} IS NULL"))
+        hidden = "delivery_start" if longer else None
         with replacing(output) as aside:
-            writers[output.suffix.lower()](relation, aside)
-    return count
+            if kind == ".parquet":
+                relation.write_parquet(str(aside))
+            elif kind == ".xlsx":
+                _write_xlsx(_for_spreadsheets(relation, hidden), aside)
+            else:
+                dialect = dialect or CsvDialect()
+                _for_spreadsheets(relation, hidden, dialect).write_csv(str(aside), header=True, sep=dialect.separator)
+    return Exported(count, unsettled)
 
 
-def _write_parquet(relation: Relation, path: Path) -> None:
-    relation.write_parquet(str(path))
+def _kind_of(home: Home, output: Path, dialect: CsvDialect | None) -> str:
+    kind = output.suffix.lower()
+    if kind not in (".parquet", ".csv", ".xlsx"):
+        raise UsageError(f"{output}: the name must end in .parquet, .csv or .xlsx.")
+    if dialect and kind != ".csv":
+        raise UsageError(f"--separator and --decimal are for .csv files; a {kind} file holds numbers as numbers.")
+    if {home.tables, home.raw} & set(output.resolve().parents):
+        raise UsageError(f"{output} is inside the home's own files. Choose another place.")
+    return kind
 
 
-def _with_times_as_text(relation: Relation, *, guard_formulas: bool) -> Relation:
-    """A spreadsheet has no time zones, so instants are text. Local time gets its offset, for the repeated hour."""
+def _count(relation: Relation) -> int:
+    return int(relation.count("*").fetchall()[0][0])
+
+
+def _for_spreadsheets(relation: Relation, hidden: str | None, csv: CsvDialect | None = None) -> Relation:
+    """A spreadsheet has no time zones, so instants are text, and local time gets its offset.
+
+    A CSV has no types either, so there no text may look like a formula.
+    """
     columns = []
     for name, kind in zip(relation.columns, map(str, relation.types), strict=True):
         value = quote_name(name)
-        if name == "local_start" and "delivery_start" in relation.columns:
-            value = _LOCAL_WITH_OFFSET
+        if name == hidden:
+            continue
+        if name == "local_start" and kind == "TIMESTAMP":
+            value = f"strftime(local_start, '%Y-%m-%dT%H:%M:%S') || coalesce({offset_sql(relation.columns)}, '')"
         elif kind == "TIMESTAMP WITH TIME ZONE":
             value = f"replace(replace({value}::VARCHAR, ' ', 'T'), '+00', 'Z')"
-        elif guard_formulas and kind.startswith(("VARCHAR", "ENUM")) and not kind.endswith("]"):
+        elif csv and csv.decimal != "." and _FRACTIONAL.fullmatch(kind):
+            value = f"replace({value}::VARCHAR, '.', {catalog.literal(csv.decimal)})"
+        elif csv and kind.startswith(("VARCHAR", "ENUM")) and not kind.endswith("]"):
             value = (
                 f"CASE WHEN regexp_matches({value}, {catalog.literal(FORMULA_START)}) THEN '''' ELSE '' END || {value}"
             )
-        columns.append(f"{value} AS {quote_name(inert(name) if guard_formulas else name)}")
+        columns.append(f"{value} AS {quote_name(inert(name) if csv else name)}")
     return relation.project(", ".join(columns))
-
-
-def _write_csv(relation: Relation, path: Path) -> None:
-    _with_times_as_text(relation, guard_formulas=True).write_csv(str(path), header=True)
 
 
 def _write_xlsx(relation: Relation, path: Path) -> None:
     import xlsxwriter
 
-    relation = _with_times_as_text(relation, guard_formulas=False)
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:
         sheet, bold, as_day = (
             book.add_worksheet("spotlake"),

@@ -19,7 +19,17 @@ _WRITES_ANYWAY = re.compile(
 )
 _CHUNK_ROWS = 10_000
 _ZONE_COLUMNS = ("zone", "from_zone", "to_zone", "zone_a", "zone_b")
-_LEADING_ORDER = ("delivery_start", "delivery_day", "month", *_ZONE_COLUMNS, "source", "session", "resolution_minutes")
+_TIME_ORDER = ("delivery_start", "delivery_day", "rate_day", "month", "span")
+_SERIES_ORDER = (*_ZONE_COLUMNS, "source", "session", "resolution_minutes")
+_DAYS_OF_A_ROW = {
+    "delivery_day": ("delivery_day", "delivery_day"),
+    "delivery_start": ("market_time(delivery_start)::DATE", "market_time(delivery_start)::DATE"),
+    "local_start": ("local_start::DATE", "local_start::DATE"),
+    "rate_day": ("rate_day", "rate_day"),
+    "month": ("month", "last_day(month)"),
+    "span": ("first_day", "(first_day + ('1 ' || span)::INTERVAL)::DATE - 1"),
+}
+"""The first and last day that a row concerns, by the first of these columns that it has."""
 
 
 def quote_name(name: str) -> str:
@@ -77,14 +87,9 @@ def select(
     columns = relation.columns
     check_span(first, last)
     if first or last:
-        spans = {
-            "delivery_day": ("delivery_day",) * 2,
-            "delivery_start": ("market_time(delivery_start)::DATE",) * 2,
-            "month": ("month", "last_day(month)"),
-        }
-        start, end = next((span for column, span in spans.items() if column in columns), (None, None))
+        start, end = next((days for column, days in _DAYS_OF_A_ROW.items() if column in columns), (None, None))
         if start is None:
-            raise UsageError("Days can be chosen only where there is a column delivery_day, delivery_start or month.")
+            raise UsageError(f"Days can be chosen only where there is a column {' or '.join(_DAYS_OF_A_ROW)}.")
         relation = relation.filter(f"{end} >= {literal(first or date.min)} AND {start} <= {literal(last or date.max)}")
     if zones:
         listed = ", ".join(literal(zone.strip().upper()) for each in zones for zone in each.split(","))
@@ -92,5 +97,7 @@ def select(
         if not tests:
             raise UsageError(f"Zones can be chosen only where there is a column {' or '.join(_ZONE_COLUMNS)}.")
         relation = relation.filter(" OR ".join(tests))
-    order = [column for column in _LEADING_ORDER if column in columns]
+    order = [
+        column for column in (*_TIME_ORDER, *["first_day"] * ("span" in columns), *_SERIES_ORDER) if column in columns
+    ]
     return relation.order(", ".join(order)) if is_name and order else relation

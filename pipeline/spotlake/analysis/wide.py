@@ -4,7 +4,17 @@ from typing import Any
 
 from spotlake.errors import UsageError
 
-_TIME = ("delivery_day", "month", "period", "resolution_minutes", "delivery_start", "delivery_end", "local_start")
+_TIME = (
+    "delivery_day",
+    "month",
+    "span",
+    "first_day",
+    "period",
+    "resolution_minutes",
+    "delivery_start",
+    "delivery_end",
+    "local_start",
+)
 _PLACES = ("zone", "from_zone", "to_zone", "zone_a", "zone_b", "participant", "account")
 _QUALIFIERS = ("currency", "kind", "phase", "service", "profile", "trading_day", "session", "source", "other_source")
 _ALWAYS_APART = ("currency", "kind", "phase", "service")
@@ -30,5 +40,7 @@ def widen(frame: Any) -> Any:
         title = title + "_" + frame[name].fillna("none").astype(str)
     wide = frame.assign(title=title).pivot(index=times, columns="title", values=values)
     wide.columns = [label if len(values) == 1 else f"{label}_{value}" for value, label in wide.columns]
-    order = [name for name in ("delivery_start", "delivery_day", "month", "period") if name in times]
+    order = [
+        name for name in ("delivery_start", "delivery_day", "month", "span", "first_day", "period") if name in times
+    ]
     return wide.reset_index().sort_values(order or times, kind="stable", ignore_index=True)

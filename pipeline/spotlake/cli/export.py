@@ -11,7 +11,7 @@ from spotlake.cli.options import (
     ToOption,
     examples,
 )
-from spotlake.cli.printing import counted
+from spotlake.cli.printing import counted, say
 from spotlake.cli.query import sql_text
 from spotlake.home import Home
 
@@ -22,6 +22,7 @@ commands = typer.Typer()
     epilog=examples(
         "export day_ahead_hourly --from 2025-01-01 --to 2025-12-31 --zone NORD --zone SICI --wide --output 2025.xlsx",
         """export "FROM coupling WHERE breach IS NOT NULL" --output breaches.csv""",
+        "export period_indices --zone PUN --separator ';' --decimal , --output pun.csv",
     )
 )
 def export(
@@ -31,10 +32,22 @@ def export(
     last: ToOption = None,
     zone: Annotated[list[str] | None, typer.Option(metavar="Z", help="Only this zone; may be repeated.")] = None,
     wide: Annotated[bool, typer.Option("--wide", help="A column for each zone.")] = False,
+    separator: Annotated[
+        str | None,
+        typer.Option(metavar="S", help="Between a CSV's cells, such as ';' or tab. Default: ';' with a decimal comma."),
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="D", help="A CSV's decimal mark: '.' or ','.")] = None,
     home: HomeOption = None,
 ) -> None:
     """Write rows to a .parquet, .csv or .xlsx file."""
     from spotlake.analysis import export as job
 
-    count = job.export(Home(home), sql_text(name_or_sql, None), output, first, last, zone or (), wide=wide)
-    print(f"Wrote {counted(count, 'row')} to {output}.")
+    dialect = None if separator is None and decimal is None else job.CsvDialect.of(separator, decimal)
+    sql = sql_text(name_or_sql, None)
+    written = job.export(Home(home), sql, output, first, last, zone or (), wide=wide, dialect=dialect)
+    print(f"Wrote {counted(written.rows, 'row')} to {output}.")
+    if written.rows_without_offset:
+        say(
+            f"local_start has no offset in {counted(written.rows_without_offset, 'row')} of October's repeated hour, "
+            "where it could be either. Select delivery_start too."
+        )
