@@ -7,6 +7,7 @@
 -- f23_eur_mwh: 0.46 F2 + 0.54 F3, as suppliers publish it [EUR/MWh]
 -- base_eur_mwh: Mean of all periods [EUR/MWh]
 -- is_complete: Whether every period of the month has a price
+-- missing_hours: Time of the month that has no price [h]
 CREATE VIEW monthly_bands AS
 WITH banded AS (
     SELECT
@@ -26,7 +27,7 @@ SELECT
         / sum(resolution_minutes) FILTER (band = 'F3') AS f3_eur_mwh,
     0.46 * f2_eur_mwh + 0.54 * f3_eur_mwh AS f23_eur_mwh,
     sum(price_eur_mwh * resolution_minutes) / sum(resolution_minutes) AS base_eur_mwh,
-    sum(resolution_minutes)
-        = 60 * (24 * dayofmonth(last_day(month)) + CASE month(month) WHEN 3 THEN -1 WHEN 10 THEN 1 ELSE 0 END) AS is_complete
+    sum(resolution_minutes) = 60 * hours_between(month, last_day(month)) AS is_complete,
+    hours_between(month, last_day(month)) - sum(resolution_minutes) / 60 AS missing_hours
 FROM banded
 GROUP BY zone, month;

@@ -1,4 +1,3 @@
-import re
 from datetime import date, timedelta
 
 import pytest
@@ -8,12 +7,9 @@ from spotlake.home import Home
 from spotlake.market import clock
 from spotlake.store import catalog, views
 from tests.support import publications as made
-from tests.support.driver import ROOT, Driver
+from tests.support.driver import ROOT
+from tests.support.homes import load_all
 from tests.support.publications import AUTUMN, DAY, QUARTER_DAY, SPRING, curve, entsoe_day, entsoe_document, gme_prices
-
-
-def load_all(lake, *files):
-    return lake.load(made.zipped({f"{number:03}": file for number, file in enumerate(files)})).ok()
 
 
 def test_the_own_exchange_wins_and_others_fill_only_the_days_it_lacks(lake):
@@ -73,7 +69,12 @@ def test_bands_follow_arera_s_hours_and_holidays(lake, day, bands):
 def test_a_month_is_weighted_by_time_and_incomplete_without_a_day(lake):
     month = made.days(date(2025, 10, 1), date(2025, 10, 31))
     load_all(lake, gme_prices(month[0], 15, PUN=[100] * 96), gme_prices(month[1], PUN=[40] * 24))
-    assert lake.one("SELECT base_eur_mwh, f1_eur_mwh, is_complete FROM monthly_bands") == (70, 70, False)
+    assert lake.one("SELECT base_eur_mwh, f1_eur_mwh, is_complete, missing_hours FROM monthly_bands") == (
+        70,
+        70,
+        False,
+        745 - 48,
+    )
     load_all(lake, *(gme_prices(day, PUN=curve(day, 60)) for day in month[2:]))
     assert lake.one("SELECT is_complete FROM monthly_bands")
 
@@ -146,30 +147,6 @@ def test_offer_curves_leave_out_replaced_offers_and_split_longer_products(lake):
     assert lake.one("SELECT predefined_awarded_mwh, other_awarded_mwh FROM predefined_offer_outcomes") == (0, 2)
 
 
-@pytest.fixture(scope="module")
-def varied(tmp_path_factory):
-    """Something for every view, around a clock change."""
-    lake, day = Driver(tmp_path_factory.mktemp("varied")), date(2020, 10, 25)
-    borders = {
-        "flowCzSk": 5.0,
-        "flowSkCz": 0.0,
-        "atcCzSk": 9.0,
-        "priceCz": [600, *curve(day)[1:]],
-        "priceHu": curve(day),
-    }
-    load_all(
-        lake,
-        *(gme_prices(each) for each in made.days(day - timedelta(3), day)),
-        gme_prices(day, NORD=[-1, *curve(day)[1:]]),
-        gme_prices(day, session="MI1"),
-        made.gme_xml("Quantita", made.gme_rows(day, {"NORD_ACQUISTI": curve(day)})),
-        made.okte_json(day, **borders),
-        entsoe_document(entsoe_day(day)),
-        made.gme_xml("OfferteOperatori", [made.gme_offer(day, TYPE_CD="STND")]),
-    )
-    return lake
-
-
 @pytest.mark.xdist_group("varied")
 @pytest.mark.parametrize(
     "view", [name for name, each in views.definitions().items() if each.kind == "VIEW" and each.is_public]
@@ -194,15 +171,6 @@ def test_a_view_is_the_same_in_every_time_zone(varied, view):
             ]
         )
     assert answers[0] and answers[0] == answers[1] == answers[2]
-
-
-RECIPES = re.findall(r"(?s)```sql\n(.*?)```", (ROOT / "docs/recipes.md").read_text())
-
-
-@pytest.mark.xdist_group("varied")
-@pytest.mark.parametrize("number", range(10))
-def test_a_recipe_gives_rows(varied, number):
-    assert len(RECIPES) == 10 and varied.json("query", RECIPES[number])
 
 
 def test_every_column_is_described_and_the_dictionary_is_current(lake):

@@ -1,6 +1,7 @@
 """spotlake.duckdb: views over the tables' current files. It is built aside and renamed, so readers never block it."""
 
 import hashlib
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +18,7 @@ from spotlake.model.ledger import TABLES
 from spotlake.model.schema import SERIES_DAY_ID, Table
 from spotlake.store import views
 from spotlake.store.manifest import DataFile, Manifest
+from spotlake.store.public_holidays import PUBLIC_HOLIDAYS, RESTS_ON, loaded_holidays
 from spotlake.version import __version__
 
 Connection = duckdb.DuckDBPyConnection
@@ -25,6 +27,8 @@ OLDEST_DUCKDB = "1.4.0"
 """Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 _WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}"}
+_SHAPING = ("SPOTLAKE_DECOUPLED", "SPOTLAKE_TSO_SHARES")
+"""The variables that the reference tables depend on."""
 
 
 def literal(value: object) -> str:
@@ -34,6 +38,7 @@ def literal(value: object) -> str:
 def stamp(home: Home, manifest: Manifest) -> str:
     """Changes whenever the catalog would."""
     settings = home.settings_file.read_bytes() if home.settings_file.exists() else b""
+    settings += "".join(sorted(f"{n}={v}" for n, v in os.environ.items() if n.upper().startswith(_SHAPING))).encode()
     sql = "".join(each.sql for each in views.definitions().values()).encode()
     return f"{manifest.commit} {__version__} {hashlib.sha256(settings + sql).hexdigest()[:16]}"
 
@@ -72,6 +77,10 @@ def _comments(kind: str, table: Table) -> Iterator[str]:
 
 def _reference_table(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     yield f"CREATE TABLE {table.name} (" + ", ".join(f'"{column.name}" {column.type}' for column in table.columns) + ")"
+    yield from _insertion(table, rows)
+
+
+def _insertion(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     if values := ", ".join(f"({', '.join(map(literal, row))})" for row in rows):
         yield f"INSERT INTO {table.name} VALUES {values}"
 
@@ -80,7 +89,9 @@ def _references(home: Home) -> References:
     from spotlake.settings import load_settings  # here, so that opening a current catalog is quick
     from spotlake.store.reference import reference_tables
 
-    return tuple((table, tuple(map(tuple, rows))) for table, rows in reference_tables(load_settings(home).tso_shares))
+    settings = load_settings(home)
+    tables = reference_tables(settings.tso_shares, settings.decoupled)
+    return tuple((table, tuple(map(tuple, rows))) for table, rows in tables)
 
 
 def _statements(references: References, manifest: Manifest, needed: set[str] | None) -> Iterator[str]:
@@ -91,7 +102,7 @@ def _statements(references: References, manifest: Manifest, needed: set[str] | N
 
     for table in (table for table in TABLES.values() if is_needed(table.name)):
         yield from (*_table_views(table, manifest.of(table.name)), *(() if needed else _comments("VIEW", table)))
-    for table, rows in references:
+    for table, rows in (*references, (PUBLIC_HOLIDAYS, ())):
         if is_needed(table.name):
             yield from (*_reference_table(table, rows), *(() if needed else _comments("TABLE", table)))
     yield from (each.sql for each in views.definitions().values() if is_needed(each.name))
@@ -134,7 +145,8 @@ def _build(path: Path, home: Home, manifest: Manifest) -> None:
         derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
         stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"
         with duckdb.connect(path, config=_WRITING) as connection:
-            _run(connection, "BEGIN", _folder_macro(home), *stored, *derived, stamped, "COMMIT", "CHECKPOINT")
+            _run(connection, "BEGIN", _folder_macro(home), *stored, *derived, stamped)
+            _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection)), "COMMIT", "CHECKPOINT")
     except duckdb.Error as error:
         advice = "" if "No space" in str(error) else " If a table's file is missing or damaged, run `spotlake rebuild`."
         raise SpotlakeError(
@@ -199,9 +211,12 @@ def _stamp_of(connection: Connection) -> str:
 def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection:
     """Some views over a manifest that need not be committed."""
     connection = _prepared(duckdb.connect(config=_OFFLINE))
+    needed = views.needed_by(only)
+    has_holidays = PUBLIC_HOLIDAYS.name in needed
     try:
-        statements = _statements(_references(home), manifest, views.needed_by(only))
-        _run(connection, "BEGIN", "CREATE SCHEMA internal", _folder_macro(home), *statements, "COMMIT")
+        statements = _statements(_references(home), manifest, needed.union(RESTS_ON if has_holidays else ()))
+        _run(connection, "BEGIN", "CREATE SCHEMA internal", _folder_macro(home), *statements)
+        _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection) if has_holidays else ()), "COMMIT")
     except duckdb.Error as error:
         raise SpotlakeError(
             f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
