@@ -46,8 +46,8 @@ def own_exchange(code: str) -> str | None:
 
 @cache
 def _codes() -> dict[str, str]:
-    spellings = ((zone.zone, zone.eic, *zone.aliases) for zone in zones().values())
-    return {name.upper(): names[0] for names in spellings for name in names if name}
+    listed = zones().values()
+    return {name.upper(): zone.zone for zone in listed for name in (zone.zone, zone.eic, *zone.aliases) if name}
 
 
 def zone_named(name: str) -> str | None:
