@@ -42,7 +42,7 @@ def test_nightly_sorts_the_inbox_compacts_and_clears_only_after_the_grace_period
     lake.write("home/inbox/coming.xml.part", "<New")
     lake.run("nightly").refused("bad.xml")
     inbox = {str(path.relative_to(lake.home / "inbox")) for path in (lake.home / "inbox").rglob("*.*")}
-    assert inbox == {"loaded/sub/good.xml", "rejected/bad.xml", "coming.xml.part"}
+    assert inbox == {"loaded/sub/good.xml", "rejected/bad.xml", "rejected/bad.xml.reason.txt", "coming.xml.part"}
     before = lake.rows("FROM prices ORDER BY ALL")
     lake.run("nightly").ok()
     assert len(list(lake.home.glob("tables/prices/*.parquet"))) == 3

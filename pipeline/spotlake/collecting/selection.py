@@ -41,5 +41,6 @@ class Selection:
         return bool(self.sources or self.sessions)
 
     def holds(self, source: str | None, session: str | None, day: date | None) -> bool:
+        """What has no day is held only by a selection of all days."""
         is_own = (not self.sources or source in self.sources) and (not self.sessions or session in self.sessions)
-        return is_own and day is not None and self.first <= day <= self.last
+        return is_own and (self.first <= day <= self.last if day else (self.first, self.last) == (date.min, date.max))

@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from pathlib import Path
 
 from spotlake.collecting.attempts import read_attempts, remembers_asking
 from spotlake.collecting.day_states import NEVER_ASKED, DayStatus
@@ -67,11 +66,6 @@ class _History:
         return self.last_day + clock.DAY if self.age_of_last_day <= _LONGEST_RESUMED_DAYS else None
 
 
-def watch_record(home: Home) -> Path:
-    """The first watched day of each source that `nightly` has asked, and of each session that starts earlier."""
-    return home.state / "watched-since.json"
-
-
 class Watch:
     def __init__(self, home: Home, settings: Settings) -> None:
         self.home, self.sources = home, all_sources(home, settings)
@@ -98,7 +92,7 @@ class Watch:
 
     def _add(self, source: Source) -> None:
         """A source that was downloaded from stays watched if it loses its account: that is a fault to hear of."""
-        name, recorded = source.name, read_json(watch_record(self.home), {})
+        name, recorded = source.name, read_json(self.home.watched_since, {})
         labels = {(feed.session, feed.label) for feed in source.feeds() if feed.is_main}
         asked = read_attempts(self.home, name)
         self._asked_in_vain |= {(name, session, day) for session, label, day in asked if (session, label) in labels}
@@ -161,7 +155,7 @@ def _unsound_days(connection: catalog.Connection, own_zones: Sequence[str]) -> s
 def begin_watching(home: Home, settings: Settings, sources: Sequence[str]) -> None:
     """On a source's first night: its recent days, and all since each session's last day, so that no hole is left."""
     with home.lock("watched-since"):
-        recorded = read_json(watch_record(home), {})
+        recorded = read_json(home.watched_since, {})
         if not (new := set(sources) - recorded.keys()):
             return
         watch = Watch(home, settings)
@@ -169,4 +163,4 @@ def begin_watching(home: Home, settings: Settings, sources: Sequence[str]) -> No
         for (source, session), history in watch.histories.items():
             if source in new and history.resumes_on and history.resumes_on < watch.recent:
                 recorded[f"{source} {session}"] = str(history.resumes_on)
-        write_json(watch_record(home), recorded)
+        write_json(home.watched_since, recorded)

@@ -1,13 +1,11 @@
 """The problems of files that came unattended: rejected from the inbox, or not wholly understood."""
 
-import hashlib
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from spotlake.home import Home
 from spotlake.loading.confirmations import DIGITS, NOT_UNDERSTOOD
-from spotlake.loading.inbox import rejected_files, written_reason
+from spotlake.loading.inbox import hash_of, rejected_files, written_reason
 from spotlake.monitoring.problems import Problem
 from spotlake.parsing.text import cell_text
 from spotlake.store import catalog
@@ -45,14 +43,6 @@ def file_problems(home: Home) -> list[Problem]:
         return [*_rejected(home, connection), *_not_understood(connection)]
 
 
-def _hash(path: Path) -> str | None:
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return None
-
-
 def _rejected(home: Home, connection: catalog.Connection) -> Iterator[Problem]:
     """A file of which only days were rejected shows as those days. One loaded since, under its name, is answered."""
     if not (files := rejected_files(home)):
@@ -60,7 +50,7 @@ def _rejected(home: Home, connection: catalog.Connection) -> Iterator[Problem]:
     errors = {sha256: rest for sha256, *rest in connection.execute(_WHOLE_FILE_ERRORS).fetchall()}
     recorded = {sha256 for (sha256,) in connection.execute("SELECT archive_sha256 FROM publications").fetchall()}
     for path in files:
-        sha256 = _hash(path) if path.is_file() else None
+        sha256 = hash_of(path)
         if sha256 in errors or sha256 not in recorded:
             source, reason = errors.get(sha256) or (None, written_reason(path) or "no reason is on record.")
             name = cell_text(str(path.relative_to(home.path)))

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import duckdb
 
+from spotlake.collecting.day_states import DayStatus
 from spotlake.collecting.stored_days import SessionDay
 from spotlake.collecting.watch import Watch
 from spotlake.errors import SpotlakeError, UsageError
@@ -18,7 +18,7 @@ from spotlake.monitoring.problems import COLUMNS, KINDS, LEDGER_KINDS, Problem
 from spotlake.monitoring.run_log import run_problems, settings_problem
 from spotlake.settings import Settings, readable_settings
 
-__all__ = ["COLUMNS", "Problem", "Verdict", "accept", "acceptance_record", "open_problems", "reopen", "verdict"]
+__all__ = ["COLUMNS", "Problem", "open_problems"]
 
 
 @dataclass
@@ -32,11 +32,6 @@ class Verdict:
 def open_problems(home: Home) -> list[Problem]:
     """Every problem whose cause is still there and that the operator has not accepted. It changes nothing."""
     return verdict(home).open
-
-
-def acceptance_record(home: Home) -> Path:
-    """The kind of each accepted problem, by its key."""
-    return home.state / "accepted.json"
 
 
 def verdict(home: Home, settings: Settings | None = None, named: Collection[SessionDay] = ()) -> Verdict:
@@ -62,23 +57,25 @@ def verdict(home: Home, settings: Settings | None = None, named: Collection[Sess
         result.unjudged.update(LEDGER_KINDS)
     else:
         look(LEDGER_KINDS, lambda: [*day_problems(Watch(home, in_force), in_force, named), *file_problems(home)])
-    accepted = read_json(acceptance_record(home), {})
+    accepted = read_json(home.accepted, {})
     for problem in sorted(found.values(), key=lambda each: each.order):
-        (result.accepted if _is_accepted(problem, accepted) else result.open).append(problem)
+        (result.accepted if problem.is_still(accepted.get(problem.key)) else result.open).append(problem)
     return result
 
 
-def _is_accepted(problem: Problem, accepted: dict[str, str]) -> bool:
-    """A hole that is then asked for in vain is the same missing day."""
-    kinds = {accepted.get(problem.key), problem.kind}
-    return len(kinds) == 1 or kinds == {"hole", "late"}
+def is_accepted_day(home: Home) -> Callable[[DayStatus], bool]:
+    accepted = read_json(home.accepted, {})
+
+    def is_accepted(day: DayStatus) -> bool:
+        problem = Problem(day.state, day.source, day.session, day.delivery_day, "")
+        return problem.is_still(accepted.get(problem.key))
+
+    return is_accepted
 
 
 def _edit_acceptances(home: Home, change: Callable[[dict[str, str]], dict[str, str]]) -> None:
-    with home.lock("accepted"):
-        before = read_json(acceptance_record(home), {})
-        if (after := change(before)) != before:
-            write_json(acceptance_record(home), after)
+    """Needs the lock `alerts`."""
+    write_json(home.accepted, change(read_json(home.accepted, {})))
 
 
 def accept(home: Home, problems: Iterable[Problem]) -> None:
@@ -87,3 +84,11 @@ def accept(home: Home, problems: Iterable[Problem]) -> None:
 
 def reopen(home: Home, keys: Collection[str]) -> None:
     _edit_acceptances(home, lambda accepted: {key: kind for key, kind in accepted.items() if key not in keys})
+
+
+def forget_closed(home: Home, found: Verdict) -> None:
+    """An acceptance ends with its problem, so that the same trouble another time is told again."""
+    lasting = {problem.key for problem in found.accepted}
+    kinds = read_json(home.accepted, {})
+    if ended := {key for key, kind in kinds.items() if key not in lasting and kind not in found.unjudged}:
+        reopen(home, ended)

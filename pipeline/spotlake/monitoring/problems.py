@@ -1,5 +1,6 @@
 """An open problem, and the kinds that there are."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -33,6 +34,18 @@ class Problem:
         return "|".join(
             str(part or "") for part in (family, self.source, self.session, self.delivery_day, self.subject)
         )
+
+    def is_still(self, kind: str | None) -> bool:
+        """A hole that is then asked for in vain is the same missing day."""
+        return kind == self.kind or {kind, self.kind} == {"hole", "late"}
+
+    def is_meant_by(self, word: str) -> bool:
+        """`all`, a kind, a delivery day, or the name of a file that the message has."""
+        if word.lower() in ("all", *KINDS):
+            return word.lower() in ("all", self.kind)
+        name = re.escape(word.rpartition("/")[2])
+        is_named = "." in word and re.search(rf"(?<![\w.-]){name}(?![\w-]|\.\w)", self.message)
+        return bool(is_named) or word in (self.delivery_day and str(self.delivery_day), self.subject or None)
 
     @property
     def order(self) -> tuple[int, str]:

@@ -40,11 +40,13 @@ def has_failed(home: Home, run: str) -> bool:
     return run in _read(home)["failures"]
 
 
-def record_success(home: Home, run: str) -> None:
-    if run in (NIGHTLY, BACKUP) or has_failed(home, run):
+def record_success(home: Home, run: str, *, did_run: bool = True) -> None:
+    """A run that has been switched off has not failed either."""
+    is_timed = did_run and run in (NIGHTLY, BACKUP)
+    if is_timed or has_failed(home, run):
         with _editing(home) as record:
             record["failures"].pop(run, None)
-            record["finished"][run] = clock.now().isoformat()
+            record["finished"] |= {run: clock.now().isoformat()} if is_timed else {}
 
 
 def last_finished(home: Home, run: str) -> datetime | None:

@@ -1,94 +1,118 @@
 """Settings, from the environment (SPOTLAKE_...) and from the home's spotlake.toml. The environment wins."""
 
-import tomllib
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from pydantic import (
-    Field,
-    SecretStr,
-    ValidationError,
-    create_model,
-    field_validator,
-)
-from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+from pydantic import ValidationError
 
-from spotlake.errors import UsageError
+from spotlake.errors import SpotlakeError, UsageError
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
-from spotlake.publishers import services
+from spotlake.settings import stated
+from spotlake.settings.doubts import doubts
 from spotlake.settings.market import MarketSettings
-from spotlake.transport.settings import DownloadSettings, SourceSettings
+from spotlake.settings.model import SOURCE_NAMES, Settings, WithSources, place_of
+from spotlake.settings.spelling import nearest_scheme
+from spotlake.settings.stated import Stated
 
-SOURCE_NAMES = tuple(services())
+__all__ = [
+    "SOURCE_NAMES",
+    "Settings",
+    "alert_settings",
+    "load_settings",
+    "readable_settings",
+    "settings_of",
+    "share_settings",
+    "statements",
+]
 
-
-class Settings(BaseSettings, DownloadSettings, MarketSettings):
-    model_config = SettingsConfigDict(
-        env_prefix="SPOTLAKE_", env_nested_delimiter="_", env_nested_max_split=1, env_ignore_empty=True, extra="forbid"
-    )
-
-    webhook_url: SecretStr | None = None
-    poll_seconds: float = Field(60, gt=0)
-    patience_hours: float = Field(6, ge=0)
-    minimum_wait_minutes: float = Field(10, ge=0)
-    recent_days: int = Field(7, ge=1)
-    grace_days: float = Field(7, ge=0)
-
-    @classmethod
-    def settings_customise_sources(
-        cls, settings_cls: Any, init_settings: Any, env_settings: Any, *_: Any, **__: Any
-    ) -> Any:
-        return env_settings, init_settings
-
-    @field_validator("sources", mode="before")
-    @classmethod
-    def _known_sources(cls, value: Any) -> Any:
-        names = [name.strip().lower() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
-        if names is not None and (unknown := set(names) - {*SOURCE_NAMES, "none"}):
-            raise ValueError(f"{', '.join(sorted(unknown))} is not one of {', '.join(SOURCE_NAMES)} or none")
-        return names and [name for name in names if name != "none"]
+_SHARED = {"sources", "recent_days", "offers", "zones", *MarketSettings.model_fields}
+_FOR_ALERTS = ("webhook_url", "notify_urls", "heartbeat_url", "proxy", "ca_bundle")
+_warned: set[tuple[Path, str]] = set()
 
 
-_SOURCE_FIELDS: dict[str, Any] = dict.fromkeys(SOURCE_NAMES, (SourceSettings, SourceSettings()))
-_WithSources = create_model("Settings", __base__=Settings, **_SOURCE_FIELDS)
+def statements(home: Home, *, for_reading: bool = False) -> dict[str, Stated]:
+    """What is not left at its default. A reader does without whatever they may not read."""
+    try:
+        found = stated.in_file(home, stated.parsed(home, stated.file_text(home)))
+    except OSError as error:
+        if not (for_reading and isinstance(error, PermissionError)):
+            raise UsageError(f"{home.settings_file} cannot be read: {error.strerror}.") from None
+        found = stated.in_file(home, read_json(home.shared_settings, {}).get("values", {}), strict=False)
+    for name, each in stated.in_environment().items():
+        below = found[name].value if name in found else None
+        if isinstance(below, dict) and isinstance(each.value, dict):
+            each = Stated(name, below | each.value, f"{each.origin} and {found[name].origin}")
+        found[name] = each
+    for name, each in list(found.items()):
+        try:
+            found[name] = stated.read_secret(each)
+        except OSError as error:
+            if not (for_reading and isinstance(error, PermissionError)):
+                raise UsageError(
+                    f"The setting {name} is to come from {each.secret_file} (says {each.origin}), "
+                    f"which cannot be read: {error.strerror}."
+                ) from None
+            del found[name]
+    return found
+
+
+def settings_of(home: Home, found: Mapping[str, Stated]) -> Settings:
+    given: dict[str, Any] = {}
+    for name, each in found.items():
+        *source, own = place_of(name)
+        (given.setdefault(source[0], {}) if source else given)[own] = each.value
+    try:
+        return WithSources(**given)
+    except ValidationError as error:
+        fault = error.errors(include_input=False)[0]
+    place = [str(part) for part in fault["loc"]]
+    name = next((each for each in ("_".join(place[:2]), *place[:1]) if each in found), "")
+    reason, origin = fault["msg"].removeprefix("Value error, "), found[name].origin if name else "the settings"
+    if place[1:] == ["url"] and "must be an address" in reason:
+        reason += f" (did you mean {nearest_scheme(str(found[name].value), ('https', 'http', 'ftps', 'ftp'))}?)"
+    where = home.settings_file if origin == home.settings_file.name else origin
+    raise UsageError(f"The setting {'.'.join(place)} (in {where}) is wrong: {reason}.")
+
+
+def _with_warnings(home: Home, settings: Settings) -> Settings:
+    """A process gives each warning once, however often it reads the settings."""
+    for doubt in doubts(settings):
+        if (home.path, doubt) not in _warned:
+            _warned.add((home.path, doubt))
+            print(f"Warning: {doubt}", file=sys.stderr)
+    return settings
 
 
 def load_settings(home: Home) -> Settings:
-    try:
-        content = home.settings_file.read_bytes() if home.settings_file.exists() else b""
-        encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        return _WithSources(**tomllib.loads(content.decode(encoding, "replace")))
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{home.settings_file}: {error}.") from None
-    except SettingsError as error:
-        raise UsageError(f"A SPOTLAKE_ variable is wrong: {error}.") from None
-    except ValidationError as error:
-        fault = error.errors(include_input=False)[0]
-        place = [str(part) for part in fault["loc"]]
-        reason = (
-            "there is no such setting"
-            if fault["type"] == "extra_forbidden"
-            else fault["msg"].removeprefix("Value error, ")
-        )
-        raise UsageError(
-            f"The setting {'.'.join(place)} (in {home.settings_file}, or SPOTLAKE_{'_'.join(place).upper()}) "
-            f"is wrong: {reason}."
-        ) from None
+    return _with_warnings(home, settings_of(home, statements(home)))
 
 
 def readable_settings(home: Home) -> Settings:
     """For a command that only reads. Whoever may not read spotlake.toml gets the copy that holds no secrets."""
-    try:
-        home.settings_file.open("rb").close()
-    except PermissionError:
-        return _WithSources(**read_json(home.shared_settings, {}).get("values", {}))
-    except OSError:
-        pass
-    return load_settings(home)
+    return _with_warnings(home, settings_of(home, statements(home, for_reading=True)))
 
 
 def share_settings(home: Home) -> None:
     """Write down what the views and the days' states depend on, beside the tables and as readable as they are."""
-    shared = {"sources", "recent_days", "offers", "zones", *MarketSettings.model_fields}
-    values = load_settings(home).model_dump(mode="json", include=shared, exclude_defaults=True)
+    values = load_settings(home).model_dump(mode="json", include=_SHARED, exclude_defaults=True)
     write_json(home.shared_settings, {"digest": home.settings_digest(), "values": values})
+
+
+def alert_settings(home: Home) -> Settings:
+    """Where to send alerts, as far as that can be made out even if the settings are broken."""
+    with suppress(UsageError):
+        return readable_settings(home)
+    text = ""
+    with suppress(OSError):
+        text = stated.file_text(home)
+    found, usable = stated.in_file(home, stated.salvaged(text), strict=False) | stated.in_environment(strict=False), {}
+    for name in found.keys() & _FOR_ALERTS:
+        with suppress(OSError, SpotlakeError):
+            each = stated.read_secret(found[name])
+            settings_of(home, {name: each})
+            usable[name] = each
+    return settings_of(home, usable)
