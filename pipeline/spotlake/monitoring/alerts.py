@@ -130,7 +130,7 @@ def _part(heading: str, lines: list[str]) -> list[str]:
 
 
 def _alert(home: Home, opened: list[Problem], closed: dict[str, list[Problem]], revised: list[Revision]) -> Alert:
-    counts = {"opened": opened, **closed, "revised": revised}
+    counts: dict[str, Sequence[object]] = {"opened": opened, **closed, "revised": revised}
     title = ", ".join(f"{len(own)} {word}" for word, own in counts.items() if own)
     lines = [
         *_part("Open:", summary(opened)),
