@@ -87,10 +87,11 @@ def test_a_date_that_reads_two_ways_is_refused_until_something_settles_it():
     assert set(read(either, "results_2024-03-05.csv").values("prices", "delivery_day")) == {date(2024, 3, 5)}
 
 
-def test_consecutive_days_settle_whether_the_month_comes_first():
+def test_consecutive_days_do_not_overrule_the_publisher_s_order_but_the_flag_does():
     sheet = made.gme_sheet(made.days(date(2024, 2, 1), date(2024, 2, 3)))
     american = cells(lambda day: f"02/{day % 100:02}/2024", (0,), sheet)
-    assert read(made.delimited(american)).tables == read(made.delimited(sheet)).tables
+    assert "--date-order" in read(made.delimited(american)).complaint()
+    assert read(made.delimited(american), date_order="mdy").tables == read(made.delimited(sheet)).tables
 
 
 def test_a_number_that_reads_two_ways_is_settled_by_its_file_or_refused():

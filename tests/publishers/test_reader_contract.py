@@ -37,6 +37,9 @@ PRICE_FILES = {
     "OPCOM coupling results": ("RO", HOURLY + QUARTERLY, made.opcom_coupling),
     "ENTSO-E document": ("CZ", HOURLY + QUARTERLY, lambda day: made.entsoe_document(made.entsoe_day(day))),
     "ENTSO-E website export": ("HU", HOURLY + QUARTERLY, made.entsoe_export),
+    "ENTSO-E website workbook": ("HU", HOURLY + QUARTERLY, made.entsoe_workbook),
+    "ENTSO-E bulk extract": ("HU", HOURLY + QUARTERLY, lambda day: made.entsoe_extract([day])),
+    "Plain price series": ("LT", HOURLY + QUARTERLY, made.price_series),
 }
 OTHER_FILES = {
     "GME public offers": lambda day: made.gme_xml("OfferteOperatori", [made.gme_offer(day, n) for n in range(1, 9)]),
@@ -55,7 +58,7 @@ def test_the_contract_covers_every_reader():
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_file_is_recognised_by_content_and_gives_its_day(name):
-    found = read(WRITERS[name](made.DAY), "wrong.pdf", day=made.DAY, currency="EUR")
+    found = read(WRITERS[name](made.DAY), "wrong.pdf", day=made.DAY, currency="EUR", zone="LT")
     assert (found.format, found.refusal, found.faults) == (name, None, [])
     assert max(row["delivery_day"] for rows in found.tables.values() for row in rows) == made.DAY
 
@@ -65,7 +68,7 @@ def test_a_file_is_recognised_by_content_and_gives_its_day(name):
 )
 def test_each_price_lands_on_its_own_utc_interval(name, day):
     zone, _, write = PRICE_FILES[name]
-    found, where = read(write(day), day=day, currency="EUR"), {"zone": zone, "delivery_day": day}
+    found, where = read(write(day), day=day, currency="EUR", zone=zone), {"zone": zone, "delivery_day": day}
     assert found.prices(**where) == made.curve(day, zone=zone)
     assert found.values("prices", "delivery_start", **where) == made.starts(day)
     assert found.values("prices", "delivery_end", **where)[-1] == made.starts(day + timedelta(1))[0]

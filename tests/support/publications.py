@@ -414,6 +414,31 @@ def entsoe_export(day, layout="new"):
     return delimited([header, *rows], quoting=csv.QUOTE_ALL)
 
 
+def entsoe_workbook(day):
+    rows = list(csv.reader(entsoe_export(day, "old").splitlines()[1:]))
+    title = f"{day:%d.%m.%Y} 00:00 - {day + timedelta(1):%d.%m.%Y} 00:00 - CET/CEST"
+    top = [["Day-ahead Prices"], [title], [], ["MTU", "BZN|HU"], [None, "Day-ahead Price", "Currency"]]
+    hours = [[f"{row[0][11:16]} - {row[0][-5:]}", *row[1:]] for row in rows]
+    return workbook({"1": [*top, [None, "[EUR/MWh]"], *hours]})
+
+
+def entsoe_extract(some_days, zones=("HU", "CZ"), keep=lambda start, zone: True, updated="2026-01-02 11:00:00"):
+    header = ["DateTime", "ResolutionCode", "AreaCode", "AreaTypeCode", "Price", "Currency", "UpdateTime"]
+    rows = [
+        [f"{start:%Y-%m-%d %H:%M:%S}.000", f"PT{minutes_on(day)}M", EIC[zone], "BZN", price, "EUR", updated]
+        for zone in zones
+        for day in some_days
+        for start, price in zip(starts(day), curve(day, zone=zone), strict=True)
+        if keep(start, zone)
+    ]
+    return delimited([header, *reversed(rows)], "\t")
+
+
+def price_series(day):
+    rows = zip(starts(day), curve(day, zone="LT"), strict=True)
+    return delimited([["", 0], *([start.astimezone(ZoneInfo("Europe/Vilnius")), price] for start, price in rows)])
+
+
 def mail(subject, body="Further word will follow.", sent="Mon, 09 Mar 2020 11:41:00 +0100"):
     return (
         f"From: desk@example.org\nDate: {sent}\nSubject: {subject}\nContent-Type: text/plain; charset=utf-8\n\n{body}\n"

@@ -1,16 +1,14 @@
 """`ingest`."""
 
-import re
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from spotlake.cli.options import HomeOption, day_option, examples
+from spotlake.cli.options import DateOrderOption, HomeOption, day_option, examples
 from spotlake.cli.printing import progress_bar
 from spotlake.cli.summaries import print_totals, say_notes, say_problems
-from spotlake.errors import UsageError
 from spotlake.home import Home
 
 commands = typer.Typer()
@@ -32,22 +30,18 @@ def ingest(
     session: Annotated[
         str | None, typer.Option(metavar="S", help="The session, for files that do not give it.")
     ] = None,
-    zone: Annotated[str | None, typer.Option(metavar="Z", help="The zone, for files that do not give it.")] = None,
+    zone: Annotated[
+        str | None, typer.Option(metavar="Z", help="The zone, or a link like CNOR-NORD, for files that do not give it.")
+    ] = None,
+    date_order: DateOrderOption = None,
     home: HomeOption = None,
 ) -> None:
     """Load files, folders and zips. Each file is recognised by its content."""
     from spotlake.loading import ingest as job
-    from spotlake.market.sessions import calendar_sessions, result_sessions
-    from spotlake.parsing.document import Hints
 
-    if currency and not re.fullmatch(r"[A-Za-z]{3}", currency):
-        raise UsageError(f"--currency {currency} is not a code such as EUR or CZK.")
-    known = sorted({name for source, _ in calendar_sessions() for name in result_sessions(source)})
-    if session and session.upper() not in known:
-        raise UsageError(f"--session {session} is not one of {', '.join(known)}.")
+    hints = job.checked_hints(day, currency, session, zone, date_order)
     own = Home(home)
     files = job.find_files(paths, own)
-    hints = Hints(day, *(each.upper() if each else None for each in (currency, session, zone)))
     done: set[str] = set()
     with progress_bar("Loading") as show:
 

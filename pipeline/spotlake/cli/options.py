@@ -21,7 +21,7 @@ class DateOrder(StrEnum):
     MDY = "mdy"
 
 
-def _day(text: str) -> date:
+def parse_day(text: str) -> date:
     try:
         day = date.fromisoformat(text)
     except ValueError:
@@ -38,7 +38,7 @@ def _minutes(text: str) -> int:
 
 
 def day_option(flag: str, help: str) -> Any:
-    return typer.Option(flag, parser=_day, metavar="DAY", help=help, show_default=False)
+    return typer.Option(flag, parser=parse_day, metavar="DAY", help=help, show_default=False)
 
 
 def minutes_option(help: str) -> Any:
@@ -59,7 +59,7 @@ HomeOption = Annotated[
     Path | None, typer.Option("--home", metavar="DIR", help="The home folder. Default: SPOTLAKE_HOME, else ./data.")
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print rows.", case_sensitive=False)]
-DayArgument = Annotated[date, typer.Argument(parser=_day, metavar="DAY", help="A delivery day, as YYYY-MM-DD.")]
+DayArgument = Annotated[date, typer.Argument(parser=parse_day, metavar="DAY", help="A delivery day, as YYYY-MM-DD.")]
 FromOption = Annotated[date | None, day_option("--from", "First delivery day.")]
 ToOption = Annotated[date | None, day_option("--to", "Last delivery day, included.")]
 SourceOption = Annotated[

@@ -11,10 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spotlake.home import Home
-from spotlake.loading import audits, positions
+from spotlake.loading import audits, confirmations, positions
 from spotlake.loading.gating import Warnings
 from spotlake.loading.outcomes import FileOutcome
 from spotlake.loading.reading import Batch, Publication
+from spotlake.loading.rejections import CONFIRMED
 from spotlake.model.ledger import CHECKS, PUBLICATIONS, Finding
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.series_days import SeriesDays
@@ -57,7 +58,8 @@ class Entry:
     def is_recorded(self) -> bool:
         """A known file that changes nothing leaves no trace, and neither does a download's "nothing yet"."""
         is_empty_reply = self.publication.delivery.channel == "download" and self.outcome()[0] == "no_data"
-        return bool(self.tables) or not (self.is_repeat or is_empty_reply)
+        confirms = any(each.check_name == CONFIRMED for each in self.publication.findings)
+        return bool(self.tables) or confirms or not (self.is_repeat or is_empty_reply)
 
 
 class BatchCommit:
@@ -102,6 +104,7 @@ class BatchCommit:
             ids = [entry.publication_id for entry in self.entries]
             if registered := positions.register(self._transaction, self._changed[MPEG_SESSIONS.name], ids):
                 self._apply(registered, gate.check(registered, self._home.expectations), is_derived=True)
+        confirmations.confirm(self._transaction, self._batch, self._changed, [each.is_repeat for each in self.entries])
         recorded = [entry for entry in self.entries if entry.is_recorded()]
         if not recorded:
             return None

@@ -1,7 +1,9 @@
 """Loads the files and folders that a user names."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
 from spotlake import limits
@@ -9,10 +11,25 @@ from spotlake.errors import SpotlakeError, UsageError
 from spotlake.home import Home
 from spotlake.loading.load import Progress, load
 from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.market.sessions import calendar_sessions, result_sessions
 from spotlake.parsing.containers import is_litter
 from spotlake.parsing.document import Hints, too_large
 from spotlake.parsing.text import cell_text
 from spotlake.store.archive import Archive, Delivery
+
+
+def checked_hints(
+    day: date | None, currency: str | None, session: str | None, zone: str | None, date_order: str | None = None
+) -> Hints:
+    if currency and not re.fullmatch(r"[A-Za-z]{3}", currency):
+        raise UsageError(f"--currency {currency} is not a code such as EUR or CZK.")
+    known = sorted({name for source, _ in calendar_sessions() for name in result_sessions(source)})
+    if session and session.upper() not in known:
+        raise UsageError(f"--session {session} is not one of {', '.join(known)}.")
+    if date_order and date_order.lower() not in ("dmy", "mdy"):
+        raise UsageError(f"--date-order {date_order} is not dmy or mdy.")
+    codes = (each.strip().upper() if each else None for each in (currency, session, zone))
+    return Hints(day, next(codes), next(codes), next(codes), date_order.lower() if date_order else None)
 
 
 def find_files(paths: Iterable[Path], home: Home) -> list[Path]:

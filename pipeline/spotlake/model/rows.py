@@ -43,7 +43,7 @@ class Rows:
     """Rows of one result. A column is an array, Labels, or one value for all rows.
 
     Besides the result's keys and values there are `delivery_day` (days since 1970), `period`, `resolution_minutes`,
-    and optionally `is_provisional` and `is_unpriced`. NaN is an empty cell.
+    and optionally `is_provisional`, `is_unpriced` and `is_cut`. NaN is an empty cell.
     """
 
     def __init__(self, result: Result, **columns: Any) -> None:
@@ -52,3 +52,9 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.columns["delivery_day"])
+
+    def select(self, keep: Flags) -> "Rows":
+        parts = self.columns.items()
+        return Rows(
+            self.result, **{name: each[keep] if isinstance(each, np.ndarray | Labels) else each for name, each in parts}
+        )

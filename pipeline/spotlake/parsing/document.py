@@ -3,8 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import cached_property
 from typing import IO, Any
 
@@ -12,11 +12,14 @@ from spotlake import limits
 from spotlake.model.ledger import Finding
 from spotlake.model.rows import Rows
 from spotlake.parsing import markup, sheets
-from spotlake.parsing.dates import days_in_name
+from spotlake.parsing.account import Account, NotKept
+from spotlake.parsing.date_order import Clues, settle_days
+from spotlake.parsing.dates import Order, days_in_name
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import decode
 
 HEAD_BYTES = 8192
+_ORDERS: dict[str, Order] = {"dmy": "day_first", "mdy": "month_first"}
 _PLAIN_ROOT = re.compile(rb"(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*-->\s*)?<(\w+)[\s>]")
 _MAIL_HEADER = re.compile(r"(?im)^(subject|from|date|received|mime-version|message-id):")
 
@@ -45,6 +48,7 @@ class Document:
         self.findings: list[Finding] = []
         self.finding_sources: list[Callable[[], Iterable[Finding]]] = []
         """Asked once reading has ended, when each faulty row's day is known."""
+        self.account = Account()
 
     @property
     def base_name(self) -> str:
@@ -111,6 +115,10 @@ class Document:
             return sheets.from_workbook(self.content)
         return [sheets.from_text(self.text)] if self.syntax in ("text", "mail") else []
 
+    def not_understood(self) -> list[str]:
+        """Once reading has ended: a sentence on each sheet, column and run of rows whose figures nothing took."""
+        return self.account.close(self.__dict__.get("sheets", ()))
+
     def answer(self, question: str, answer: object) -> None:
         self.answers[question] = str(answer)
 
@@ -119,10 +127,22 @@ class Document:
 
     def known_days(self) -> set[date]:
         """Days that the file is known to hold, from outside it."""
-        if self.hints.day:
-            return {self.hints.day}
+        return {self.hints.day} if self.hints.day else self._named_days()
+
+    def _named_days(self) -> set[date]:
         readings = (set(each.values()) for each in days_in_name(self.base_name))
         return {days.pop() for days in readings if len(days) == 1}
+
+    def settle_days(
+        self, cells: Iterable[Any], native: Order | None = None, *, is_respelt: bool = True
+    ) -> dict[Any, date | None]:
+        """The day of each distinct cell of a column. `native` is the order in which the publisher writes."""
+        order = _ORDERS.get(self.hints.date_order or "")
+        clues = Clues(order, self.hints.day, self._named_days, native, is_respelt)
+        days, from_outside = settle_days(cells, clues)
+        if from_outside:
+            self.answer("date_order", from_outside)
+        return days
 
     def outside_day(self) -> date:
         """The delivery day of a file that does not give it."""
@@ -142,6 +162,16 @@ class Document:
             raise Unreadable(f"the file does not give its {question}. Load it with --{question} {example}.")
         self.answer(question, answer)
         return answer
+
+    def flag_or_name(self, question: str, named: str | None, example: str) -> str:
+        """What a flag gives, or else the file's name. Where the two differ, that is said."""
+        flagged = getattr(self.hints, question)
+        if named and not flagged:
+            self.answer(question, named)
+            return named
+        if named and named != flagged and question not in self.answers:
+            self.warn("flag_against_name", f"Its name says {named}, but it was loaded as --{question} {flagged}.")
+        return self.outside(question, example)
 
 
 def too_large(size: int, limit: int) -> str:
@@ -169,3 +199,12 @@ class Reader:
     is_loose: bool = False
     """Its test may also pass another publisher's file, so it is asked last."""
     wrapper: Wrapper | None = None
+    not_kept: NotKept = field(default_factory=NotKept)
+    titles: tuple[str, ...] = ()
+    """Its usual headers, with `;` between the columns, by which a file that just misses it is told."""
+    other_kind: Callable[[Document], str | None] | None = None
+    """Names a file of its publisher that no reader recognises, if it is of a known kind."""
+    stamp: Callable[[IO[bytes]], datetime | None] | None = None
+    """When a file of this format says that it was published. It is given any file, and must be quick."""
+    zones_stand_alone: bool = False
+    """Its zones come from different exchanges, so a fault in one does not reject the others' day."""

@@ -3,29 +3,31 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, datetime, time, tzinfo
 from functools import cached_property
-from itertools import chain, islice, zip_longest
+from itertools import chain, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
 
 from spotlake import limits
-from spotlake.market.clock import day_number, numbered_day
+from spotlake.market.clock import MARKET_ZONE, day_number, numbered_day
 from spotlake.market.periods import Integers
 from spotlake.model.ledger import Finding
-from spotlake.model.rows import NO_DAY, Floats, Labels
+from spotlake.model.rows import NO_DAY, Flags, Floats, Labels
 from spotlake.parsing import markup
-from spotlake.parsing.dates import Order, settle_days
+from spotlake.parsing.account import Column, is_figure
+from spotlake.parsing.dates import Order, in_utc, split_time
 from spotlake.parsing.document import Document
-from spotlake.parsing.numbers import Spelling, marks_proved, parse_numbers, parse_plain
-from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.numbers import Habits, Spelling, marks_proved, parse_numbers, parse_plain
+from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.table_rows import data_rows
 from spotlake.parsing.text import cell_text, fold, quoted
 
 T = TypeVar("T")
 
-_TOTALS = {"total", "totals", "totale", "sum", "somma", "celkem", "spolu", "osszesen", "average", "mean", "media"}
-_DIGIT = re.compile(r"\d")
+_SIGN = re.compile(r"[%+<>±]|^-|-\W*$")
 
 
 class Records:
@@ -40,16 +42,21 @@ class Records:
         decimal_marks: str,
         *,
         is_respelt: bool = False,
+        where: str = "",
     ) -> None:
         """`decimal_marks` are those usual in the format; `is_respelt` says that a spreadsheet may have had its say."""
         self.document = document
         self.place = place
         self.count = len(columns[0]) if columns else 0
-        self._usual_marks = decimal_marks
+        self.usual_marks = decimal_marks
         self._is_respelt = is_respelt
-        names = [fold(title) for title in titles]
+        names = _names(titles)
         self.titles = {name: title for name, title in zip(names, titles, strict=True) if name}
-        self._columns = dict(zip(reversed(names), reversed(columns), strict=True))
+        entries = [Column(*each, at, where) for at, each in enumerate(zip(titles, columns, strict=True))]
+        document.account.columns += entries
+        self._columns = dict(zip(reversed(names), reversed(entries), strict=True))
+        self.key_columns: set[str] = set()
+        """Those that number or name the rows, and so say nothing on how values are written."""
         self._repeated = {name for name in self.titles if names.count(name) > 1} if len(set(names)) < len(names) else ()
         self.faults: list[tuple[int, str]] = []
         self.day: Integers | None = None
@@ -60,7 +67,7 @@ class Records:
 
     def add_column(self, title: str, cell: str) -> None:
         """For what the file says once, outside its rows."""
-        self.titles[fold(title)], self._columns[fold(title)] = title, [cell] * self.count
+        self.titles[fold(title)], self._columns[fold(title)] = title, Column(title, [cell] * self.count, 0)
 
     def find(self, *names: str) -> str | None:
         return next((name for name in names if name in self.titles), None)
@@ -76,7 +83,26 @@ class Records:
     def cells(self, name: str) -> Sequence[Any]:
         if name in self._repeated:
             raise Unreadable(f"it has two columns named {quoted(self.titles[name])}. Remove one.")
-        return self._columns[self.require(name, name)]
+        column = self._columns[self.require(name, name)]
+        column.is_read = True
+        return column.cells
+
+    def has_figures(self, name: str) -> bool:
+        return any(map(is_figure, self._columns[name].cells))
+
+    def leave_all(self) -> None:
+        """For a table that turns out to be of a known kind that is not kept."""
+        for column in self._columns.values():
+            column.is_read = True
+
+    def blank_out(self, mark: str) -> Flags:
+        """Empty the cells that hold a publisher's mark for "no value", and tell which rows had it."""
+        marked = np.zeros(self.count, dtype=bool)
+        for column in self._columns.values():
+            if mark in column.cells:
+                marked |= [cell == mark for cell in column.cells]
+                column.cells = ["" if cell == mark else cell for cell in column.cells]
+        return marked
 
     def fault(self, row: int | np.integer[Any], name: str, cause: str) -> None:
         self.faults.append(
@@ -86,9 +112,12 @@ class Records:
     def numbers(self, name: str) -> Floats:
         cells = self.cells(name)
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
-        if plain is not None:
-            return plain
-        values, faults = parse_numbers(cells, Spelling(lambda: self._proved_marks, self._usual_marks, self._is_respelt))
+        spelling = Spelling(lambda: self._proved_marks, self._unopposed_marks, self._is_respelt)
+        values, faults = parse_numbers(cells, spelling) if plain is None else (plain, {})
+        if self._is_respelt and name not in self.key_columns and self._proved_marks:
+            for row in np.flatnonzero((np.abs(values) >= 1000) & (values == np.floor(values))).tolist():
+                if was := self._habits.mangled(cells[row], values[row]):
+                    faults[row] = f"may be {was}, misread by a spreadsheet of another locale; use the file as it was"
         for row, cause in faults.items():
             self.fault(row, name, cause)
         return values
@@ -114,6 +143,7 @@ class Records:
 
     def integers(self, name: str, empty: int | None = None) -> Integers:
         """Whole numbers. `empty` stands for an empty cell where one is allowed."""
+        self.key_columns.add(name)
         values = self.filled_numbers(name) if empty is None else np.nan_to_num(self.numbers(name), nan=empty)
         whole = (values == np.floor(values)) & (np.abs(values) < 1e9)
         if whole.all():
@@ -128,16 +158,21 @@ class Records:
 
     def labels(self, name: str, convert: Callable[[str], Any] = str) -> Labels:
         """A text column, converting each distinct text once."""
-        cells = self.cells(name)
-        try:
-            raw = Labels.of(cells)
-        except TypeError:  # a list or an object in JSON
-            raw = Labels.of(map(cell_text, cells))
+        raw = self._distinct(name)
         return Labels(raw.codes, [convert(cell_text(cell)) for cell in raw.names])
+
+    def _distinct(self, name: str) -> Labels:
+        self.key_columns.add(name)
+        try:
+            return Labels.of(self.cells(name))
+        except TypeError:  # a list or an object in JSON
+            return Labels.of(map(cell_text, self.cells(name)))
 
     def codes(self, name: str, convert: Callable[[str], Any], expected: str) -> Labels:
         """A text column in which `convert` gives None for what is not `expected`."""
-        labels = self.labels(name, convert)
+        return self._checked(self.labels(name, convert), name, expected)
+
+    def _checked(self, labels: Labels, name: str, expected: str) -> Labels:
         if None in labels.names:
             for row in np.flatnonzero(np.array([each is None for each in labels.names])[labels.codes]):
                 self.fault(row, name, f"is not {expected}")
@@ -148,17 +183,32 @@ class Records:
 
     def days(self, name: str, native: Order | None = None, *, may_be_empty: bool = False) -> Integers:
         """Days since 1970. The first column read this way is the rows' delivery day."""
-        labels = self.labels(name)
-        settled = settle_days(labels.names, native, self.document.known_days)
+        labels = self._distinct(name)
+        settled = self.document.settle_days(labels.names, native, is_respelt=self._is_respelt)
         numbers = [day_number(day) if (day := settled[text]) else NO_DAY for text in labels.names]
         days = np.array(numbers, dtype=np.int64)[labels.codes]
         if NO_DAY in numbers:
             for row in np.flatnonzero(days == NO_DAY):
-                if labels.names[labels.codes[row]] or not may_be_empty:
+                if cell_text(labels.names[labels.codes[row]]) or not may_be_empty:
                     self.fault(row, name, "is not a date")
         if self.day is None:
             self.day = days
         return days
+
+    def clock_times(self, name: str) -> Labels:
+        """Each row's day and time of day as written, or None. The dates settle each other's order."""
+        labels = self._distinct(name)
+        has_times = any(isinstance(cell, datetime) for cell in labels.names)
+        # A spreadsheet's midnight is a plain date.
+        parts = [(cell, time()) if type(cell) is date and has_times else split_time(cell) for cell in labels.names]
+        days = self.document.settle_days({part[0]: None for part in parts if part}, is_respelt=self._is_respelt)
+        return Labels(labels.codes, [(day, part[1]) if part and (day := days[part[0]]) else None for part in parts])
+
+    def instants(self, name: str, zone: tzinfo = MARKET_ZONE) -> Labels:
+        """Times in UTC. One without an offset is on the clock of `zone`, which must not skip or repeat it."""
+        written = self.clock_times(name)
+        moments = Labels(written.codes, [in_utc(each[0], each[1], zone) if each else None for each in written.names])
+        return self._checked(moments, name, "a clear time like 2025-10-24T09:00+02:00")
 
     def on_day(self, day: int) -> Integers:
         """For a file that names its one day outside the table."""
@@ -167,13 +217,25 @@ class Records:
 
     @cached_property
     def _proved_marks(self) -> set[str]:
-        return marks_proved(chain.from_iterable(islice(column, 2000) for column in self._columns.values()))
+        columns = (column.cells[:2000] for column in self._columns.values())
+        return marks_proved(
+            {cell for cells in columns if str in set(map(type, cells)) for cell in cells if type(cell) is str}
+        )
+
+    @cached_property
+    def _habits(self) -> Habits:
+        return Habits.of(
+            column.cells for name, column in self._columns.items() if name and name not in self.key_columns
+        )
+
+    def _unopposed_marks(self) -> str:
+        return "" if self._is_respelt and self._habits.has_bare_whole else self.usual_marks
 
     @property
     def _mark(self) -> str | None:
         """The mark that is decimal beyond doubt, if there is one."""
         if not self._is_respelt:
-            return self._usual_marks[0]
+            return self.usual_marks[0]
         return next(iter(self._proved_marks)) if len(self._proved_marks) == 1 else None
 
     def _findings(self) -> Iterator[Finding]:
@@ -182,6 +244,17 @@ class Records:
             period = None if self.period is None else int(self.period[row]) or None
             where = self.place(row) + (f", {day}" if day else "") + (f" period {period}" if period else "")
             yield Finding("error", "unreadable_value", f"{where}: {cause}.", day, period=period)
+
+
+def _names(titles: Sequence[str]) -> list[str]:
+    """Folded titles. Where folding would lose a title or make two alike, as `%`, `mw+` and `mw-`, signs are kept."""
+    names = [fold(title) for title in titles]
+    if len(set(names)) == len(names) and all(names):
+        return names
+    return [
+        "".join(title.casefold().split()) if not name or (names.count(name) > 1 and _SIGN.search(title)) else name
+        for name, title in zip(names, titles, strict=True)
+    ]
 
 
 def from_xml(document: Document, rows: Sequence[Any], decimal_marks: str) -> Records:
@@ -214,57 +287,33 @@ def from_sheet(
     titles: Sequence[str] | None = None,
     is_typed: bool = False,
 ) -> Records:
-    """The table under a header row. Rows without a digit in any `keys` column are blanks, units or notes.
+    """The table under a header row. The `keys` are the columns that tell a row of data from any other.
 
     In a file that `is_typed` by a person, a row may leave out its last cells, and any row with content counts.
     """
     titles = titles or [cell_text(cell) for cell in sheet.rows[header]]
     names = [fold(title) for title in titles]
-    key_columns = [at for at, name in enumerate(names) if name in keys]
-    numbers = [
-        number
-        for number, row in enumerate(sheet.rows[header + 1 :], header + 1)
-        if (_is_typed_row(row, key_columns, names) if is_typed else _is_data_row(row, key_columns))
-    ]
-    if len(numbers) > 1 and _is_total(sheet.rows[numbers[-1]]) and not _is_total(sheet.rows[numbers[-2]]):
-        numbers.pop()  # a row of sums, which has added up the periods too
-    if is_typed and len(numbers) > 1 and not _DIGIT.search("".join(map(cell_text, sheet.rows[numbers[0]]))):
-        numbers.pop(0)  # a row of units
+    numbers = data_rows(sheet, header, names, keys, document.account.not_kept, is_typed=is_typed)
     rows = [sheet.rows[number] for number in numbers]
     columns = list(zip_longest(*rows, fillvalue=""))
     columns += [("",) * len(rows)] * (len(titles) - len(columns))
-
-    def place(row: int) -> str:
-        return f"line {sheet.lines[numbers[row]]}" if sheet.lines else f"sheet {sheet.name!r} row {numbers[row] + 1}"
-
     marks = decimal_mark + "." * (sheet.delimiter == ",")
-    records = Records(document, titles, columns[: len(titles)], place, marks, is_respelt=True)
+    where = f"sheet {sheet.name!r} " if sheet.name else ""
+    records = Records(
+        document,
+        titles,
+        columns[: len(titles)],
+        lambda row: sheet.place(numbers[row]),
+        marks,
+        is_respelt=True,
+        where=where,
+    )
+    records.key_columns.update(keys)
     if sheet.delimiter and rows:
         _check_widths(records, rows, len(titles), is_typed)
         if sheet.ends_abruptly:
             records.faults.append((len(rows) - 1, "the file ends inside a quoted value, so it was cut short"))
     return records
-
-
-def _is_data_row(row: Sequence[Any], key_columns: Sequence[int]) -> bool:
-    keys = [row[at] for at in key_columns if at < len(row)]
-    if keys and str not in map(type, keys):
-        return True
-    with_digits = sum(not isinstance(key, str) or _DIGIT.search(key) is not None for key in keys)
-    if with_digits == len(key_columns):
-        return True
-    return with_digits > 0 and not _is_total(row)
-
-
-def _is_typed_row(row: Sequence[Any], key_columns: Sequence[int], names: Sequence[str]) -> bool:
-    texts = [cell_text(cell) for cell in row]
-    if not any(texts) or [fold(text) for text in texts] == names or texts[0].startswith("#"):
-        return False
-    return not _is_total(row) or all(at < len(row) and _DIGIT.search(texts[at]) for at in key_columns)
-
-
-def _is_total(row: Sequence[Any]) -> bool:
-    return any(isinstance(cell, str) and fold(cell) in _TOTALS for cell in row)
 
 
 def _check_widths(records: Records, rows: Sequence[Sequence[str]], width: int, is_typed: bool) -> None:
@@ -281,12 +330,30 @@ def _check_widths(records: Records, rows: Sequence[Sequence[str]], width: int, i
 
 
 def find_tables(document: Document, is_header: Callable[[list[str]], bool]) -> list[tuple[Sheet, int]]:
-    """Each sheet that has such a header, with the header's row."""
-    return [(sheet, row) for sheet in document.sheets if (row := sheet.header_row(is_header)) is not None]
+    """Each table that has such a header: its sheet, and the header's row."""
+    return [(sheet, row) for sheet in document.sheets for row in sheet.header_rows(is_header)]
+
+
+def filled_tables(
+    document: Document, is_header: Callable[[list[str]], bool], keys: Sequence[str], decimal_mark: str = ""
+) -> list[Records]:
+    """Each table that has such a header and any rows."""
+    tables = [from_sheet(document, *table, keys, decimal_mark) for table in find_tables(document, is_header)]
+    if not any(records.count for records in tables):
+        raise no_rows(document)
+    return [records for records in tables if records.count]
+
+
+def no_rows(document: Document) -> Refusal:
+    """A header alone says "nothing yet", but not if there are figures that it does not explain."""
+    left = document.not_understood()
+    return (
+        Unreadable(f"no row has the keys of a row of data. {left[0]}") if left else NoResults("the table has no rows.")
+    )
 
 
 def has_table(is_header: Callable[[list[str]], bool]) -> Callable[[Document], bool]:
-    return lambda document: bool(find_tables(document, is_header))
+    return lambda document: any(sheet.header_row(is_header) is not None for sheet in document.sheets)
 
 
 def any_starts(names: Sequence[str], *prefixes: str) -> bool:

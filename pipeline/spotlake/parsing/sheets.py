@@ -5,9 +5,10 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile, zip_longest
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError
@@ -17,6 +18,7 @@ from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import cell_text, fold
 
 _HEADER_WITHIN_ROWS = 60
+_NUMBER = re.compile(r" ?-?\d[\d.,]*")
 _CELL_LIMIT = 10 * limits.ROWS
 
 
@@ -31,15 +33,63 @@ class Sheet:
     ends_abruptly: bool = False
 
     @cached_property
-    def _top(self) -> list[list[str]]:
-        return [[fold(cell) for cell in row if isinstance(cell, str)] for row in self.rows[:_HEADER_WITHIN_ROWS]]
+    def top(self) -> list[list[str]]:
+        """The folded texts of the first rows."""
+        return [_names(row) for row in self.rows[:_HEADER_WITHIN_ROWS]]
+
+    @cached_property
+    def _below_top(self) -> list[tuple[int, list[str]]]:
+        """The later rows that have no number, as a header has none."""
+        rows = enumerate(self.rows[_HEADER_WITHIN_ROWS:], _HEADER_WITHIN_ROWS)
+        return [(number, _names(row)) for number, row in rows if any(row) and not _has_number(row)]
+
+    @cached_property
+    def is_taken(self) -> bytearray:
+        """For each row, whether a reader has used it or knows it as something that is not kept."""
+        return bytearray(len(self.rows))
+
+    def take_all(self) -> None:
+        self.is_taken[:] = b"\1" * len(self.rows)
 
     def header_row(self, is_header: Callable[[list[str]], bool]) -> int | None:
-        """The first row whose folded names pass the test."""
-        return next((number for number, names in enumerate(self._top) if is_header(names)), None)
+        """The first row near the top whose folded names pass the test."""
+        return next((number for number, names in enumerate(self.top) if is_header(names)), None)
 
-    def text_above(self, row: int) -> str:
-        return "\n".join(" ".join(filter(None, map(cell_text, cells))) for cells in self.rows[:row])
+    def header_rows(self, is_header: Callable[[list[str]], bool]) -> list[int]:
+        """The header of each table."""
+        found: list[int] = []
+        for number, names in (*enumerate(self.top), *self._below_top):
+            if is_header(names) and not (found and self.goes_on_at(found[-1], number)):
+                found.append(number)
+        return found
+
+    def goes_on_at(self, header: int, row: int) -> bool:
+        """Whether a row only repeats the header, straight after the rows before."""
+        own, other = ([cell_text(cell).casefold() for cell in self.rows[each]] for each in (header, row))
+        if any(a != b for a, b in zip_longest(own, other, fillvalue="")):
+            return False
+        before = self.rows[row - 1]
+        return row == header + 1 or (_has_number(before) and _width(before) * 2 > _width(own))
+
+    def lines_above(self, row: int) -> Iterator[str]:
+        """The text of the rows above, nearest first, as far as the table before."""
+        for number in takewhile(lambda number: not self.is_taken[number], reversed(range(row))):
+            yield " ".join(filter(None, map(cell_text, self.rows[number])))
+
+    def place(self, row: int) -> str:
+        return f"line {self.lines[row]}" if self.lines else f"sheet {self.name!r} row {row + 1}"
+
+
+def _names(row: Sequence[Any]) -> list[str]:
+    return [fold(cell) for cell in row if isinstance(cell, str)]
+
+
+def _width(row: Sequence[Any]) -> int:
+    return sum(cell != "" for cell in row)
+
+
+def _has_number(row: Sequence[Any]) -> bool:
+    return any(not isinstance(cell, str) or _NUMBER.fullmatch(cell) for cell in row)
 
 
 def from_workbook(content: bytes) -> list[Sheet]:

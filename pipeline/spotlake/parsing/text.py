@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from spotlake.parsing.code_pages import likely_page, repaired, with_lost_letters
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -13,8 +15,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?:windows|cp|iso|latin)[\w-]+)""", re.I)
-# á í ú ý š ž ť ľ ř ů: frequent in Czech, Slovak and Hungarian, and absent from Italian.
-_CENTRAL_EUROPEAN = re.compile(rb"[\xe1\xed\xfa\xfd\x9a\x9e\x8a\x8e\x9d\xbe\xf8]|\xc8[A-Za-z]")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CODE_FENCE = re.compile(r"\A(\s*)```\w*(.*)```\s*\Z", re.S)
@@ -50,7 +50,7 @@ def _decode_legacy(content: bytes) -> str:
             return content.decode(declared[1].decode(), "replace")
         except LookupError:
             pass
-    page = "cp1250" if _CENTRAL_EUROPEAN.search(content) else "cp1252"
+    page = likely_page(content)
     if not _UTF8_LETTER.search(content):
         return content.decode(page, "replace")
     mixed = content.decode("utf-8", "surrogateescape")
@@ -60,7 +60,7 @@ def _decode_legacy(content: bytes) -> str:
 @lru_cache(maxsize=8192)
 def fold(name: str) -> str:
     """A header or keyword without case, accents, spaces or punctuation: `Cena SK (EUR/MWh)` gives `cenaskeurmwh`."""
-    plain = unicodedata.normalize("NFKD", name.replace("€", "eur")).casefold()
+    plain = unicodedata.normalize("NFKD", with_lost_letters(cell_text(name)).replace("€", "eur")).casefold()
     return "".join(letter for letter in plain if letter.isascii() and letter.isalnum())
 
 
@@ -69,7 +69,8 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, str):
         if cell.isascii():
             return cell.replace("\0", "").strip()
-        return unicodedata.normalize("NFC", cell.replace("\0", "").strip().encode("utf-8", "replace").decode())
+        text = repaired(cell.replace("\0", "").encode("utf-8", "replace").decode())
+        return unicodedata.normalize("NFC", text.replace("\ufeff", "").strip())
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)

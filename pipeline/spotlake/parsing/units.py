@@ -8,6 +8,7 @@ from spotlake.market.clock import day_number
 from spotlake.market.periods import Integers
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
 from spotlake.model.rows import Flags, Labels
+from spotlake.parsing.code_pages import with_lost_letters
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import fold
@@ -22,10 +23,14 @@ _IS_PROVISIONAL = {
 }
 
 
-def currency_in(title: str) -> str:
+def named_currency(title: str) -> str | None:
     """The currency in a price column's title, such as `Price [lei/MWh]`."""
-    words = (fold(word) for word in re.findall(r"€|[^\W\d]+", title))
-    currency = next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
+    words = (fold(word) for word in re.findall(r"€|[^\W\d_]+", with_lost_letters(title)))
+    return next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
+
+
+def currency_in(title: str) -> str:
+    currency = named_currency(title)
     if currency is None:
         raise Unreadable(f"the column {title!r} names no known currency.")
     return currency

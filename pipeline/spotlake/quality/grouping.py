@@ -65,6 +65,9 @@ def group(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped | None:
     if not keep.any():
         return None
     grouped = _sorted(grouped if keep.all() else grouped.take(keep))
+    if result.coverage in ("whole_day", "some_periods"):
+        grouped = _without_overlaps(grouped)
+    del grouped.columns["block"]
     if result.completes_columns:
         grouped = _merge_columns(grouped)
     return _fold_repeated_hours(grouped) if result.coverage == "whole_day" else grouped
@@ -73,6 +76,7 @@ def group(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped | None:
 def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
     sizes = [len(rows) for _, rows in blocks]
     columns: Columns = {"publication": np.repeat([number for number, _ in blocks], sizes)}
+    columns["block"] = np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)
     names: dict[str, list[Any]] = {}
 
     def join(parts: list[Any], dtype: Any) -> NDArray[Any]:
@@ -131,6 +135,26 @@ def repeats_previous(grouped: Grouped) -> Flags:
     """Rows with the series-day and period of the row before."""
     group, period = grouped.columns["group"], grouped.columns["period"]
     return np.concatenate(([False], (group[1:] == group[:-1]) & (period[1:] == period[:-1])))
+
+
+def _without_overlaps(grouped: Grouped) -> Grouped:
+    """Equal rows count once where two tables overlap, or a whole series-day is there again.
+
+    One row doubled within a table stays a repeated period: it may stand in another's place.
+    """
+    is_repeat = repeats_previous(grouped)
+    if not is_repeat.any():
+        return grouped
+    values = [grouped.columns[column.name] for column in grouped.result.values]
+    keys = [np.nan_to_num(each, nan=np.inf) for each in (np.cumsum(~is_repeat), *values)]
+    order = np.lexsort(keys[::-1])
+    is_equal = np.concatenate(([False], np.all([each[order][1:] == each[order][:-1] for each in keys], axis=0)))
+    is_twin, is_apart = np.zeros((2, len(order)), bool)
+    is_twin[order], is_apart[order] = is_equal, np.diff(grouped.columns["block"][order], prepend=-1) != 0
+    is_single = np.empty(len(order), bool)
+    is_single[order] = ~is_equal & ~np.roll(is_equal, -1)
+    is_doubled_whole = (grouped.count(is_single) == 0)[grouped.owners]
+    return grouped.take(~(is_twin & (is_apart | is_doubled_whole)))
 
 
 def _merge_columns(grouped: Grouped) -> Grouped:

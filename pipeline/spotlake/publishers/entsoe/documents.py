@@ -1,7 +1,9 @@
 """ENTSO-E's market documents: prices (A44), day-ahead schedules (A09) and capacities (A31, A61)."""
 
+import re
 from collections.abc import Iterator
-from typing import Any
+from datetime import datetime
+from typing import IO, Any
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from spotlake.market.zones import zone_of_eic
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES
 from spotlake.model.rows import Floats, Rows
 from spotlake.parsing.dates import parse_instant
-from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.document import HEAD_BYTES, Document, Reader
 from spotlake.parsing.markup import child_text
 from spotlake.parsing.records import from_xml
 from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
@@ -19,6 +21,7 @@ from spotlake.parsing.units import currency_code, minutes_of
 from spotlake.publishers.entsoe.auctions import day_ahead_session, price_sessions
 
 _CAPACITY_KINDS = {"A31": "offered", "A61": "forecast"}
+_CREATED = re.compile(rb"createdDateTime>\s*([\dTZ:.+-]+)")
 _DAY_AHEAD, _INTRADAY = "A01", "A07"
 
 
@@ -38,18 +41,11 @@ def _read(document: Document) -> Iterator[Rows]:
     wanted = [series for series in all_series if kind == "A44" or _is_day_ahead(document, series, kind)]
     if not wanted:
         raise OtherKind("The document holds no day-ahead series, and spotlake keeps no others.")
-    seen, slots = set(), 0
+    slots = 0
     for series in wanted:
         for period in series.findall("{*}Period"):
-            rows = _rows(document, series, period, kind, limits.ROWS - slots)
+            yield (rows := _rows(document, series, period, kind, limits.ROWS - slots))
             slots += len(rows)
-            # The platform sometimes sends one period twice, to the letter.
-            content = tuple(
-                part.tobytes() if isinstance(part, np.ndarray) else str(part) for part in rows.columns.values()
-            )
-            if content not in seen:
-                seen.add(content)
-                yield rows
 
 
 def _contract(series: Any) -> str:
@@ -126,6 +122,16 @@ def _points(
     return np.arange(inside[0], len(days)), np.repeat(values, lengths)
 
 
+def _created(stream: IO[bytes]) -> datetime | None:
+    head = stream.read(HEAD_BYTES)
+    stamp = _CREATED.search(head) if b"_MarketDocument" in head else None
+    return parse_instant(stamp[1].decode()) if stamp else None
+
+
 READER = Reader(
-    "ENTSO-E document", "entsoe", lambda document: str(document.xml_root).endswith("_MarketDocument"), _read
+    "ENTSO-E document",
+    "entsoe",
+    lambda document: str(document.xml_root).endswith("_MarketDocument"),
+    _read,
+    stamp=_created,
 )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from spotlake.model.rows import Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.document import Document, Reader, Wrapper
 from spotlake.parsing.records import Records, first_object, from_json
 from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
@@ -88,4 +89,6 @@ READER = Reader(
     _recognises,
     lambda document: read_by_fields(from_json(document, document.json)),
     wrapper=Wrapper(b"ontentResponse", _content),
+    not_kept=NotKept(columns=results.NOT_KEPT_COLUMNS),
+    titles=("FlowDate;Hour;Market;Zone",),
 )

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import accumulate
 
 from spotlake.model.rows import Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.markup import local_name, parse
 from spotlake.parsing.records import Records, from_xml
@@ -71,7 +72,7 @@ def _read_kind(element: str, records: Records) -> Iterator[Rows]:
         return results.conventional_prices(results.wide(records, results.session_of(records)))
     if kind == "quantita":
         sides = {"bought_mwh": "_ACQUISTI", "sold_mwh": "_VENDITE"}
-        columns = {side: results.zone_columns(records, suffix) for side, suffix in sides.items()}
+        columns = {side: results.without_sums(results.zone_columns(records, suffix)) for side, suffix in sides.items()}
         return results.volumes(results.wide_values(records, results.session_of(records), columns))
     if kind in ("fabbisogno", "marketintervaldetail", "stimefabbisogno"):
         # Some forecasts use the row name of actual demand; their total is still called Totale, not Italia.
@@ -89,4 +90,10 @@ def _read_kind(element: str, records: Records) -> Iterator[Rows]:
     raise OtherKind(f"GME's {element} is a kind of file that spotlake does not keep.")
 
 
-READER = Reader("GME daily XML", "gme", lambda document: document.xml_root == "NewDataSet", _read)
+READER = Reader(
+    "GME daily XML",
+    "gme",
+    lambda document: document.xml_root == "NewDataSet",
+    _read,
+    not_kept=NotKept(columns=results.NOT_KEPT_COLUMNS),
+)

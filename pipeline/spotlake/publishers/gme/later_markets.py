@@ -27,6 +27,14 @@ _DISPATCH = {
     "max_sell_price_eur_mwh": ("maximumsellingprice", "prezzomassimovendita"),
     "mean_sell_price_eur_mwh": ("averagesellingprice", "prezzomediovendita"),
 }
+_DISPATCH_TITLES = {
+    "bought_mwh": "(volumi|quantita)(di|in)?acquist(o|at[ie])mwh?|(purchasedvolumes|volumespurchased)mwh?",
+    "sold_mwh": "(volumi|quantita)(di|in)?vend(ita|ut[ie])mwh?|(soldvolumes|volumessold)mwh?",
+    "min_buy_price_eur_mwh": "(prezzominimo(di)?acquisto|minimumpurchas(e|ing)price)eurmwh",
+    "mean_buy_price_eur_mwh": "(prezzomedio(di)?acquisto|averagepurchas(e|ing)price)eurmwh",
+    "max_sell_price_eur_mwh": "(prezzomassimo(di)?vendita|maximum(selling|sale)price)eurmwh",
+    "mean_sell_price_eur_mwh": "(prezzomedio(di)?vendita|average(selling|sale)price)eurmwh",
+}
 _SERVICES = {"tt": "total", "rs": "secondary_reserve", "as": "other"}
 _SERVICE_FILES = {"riservasecondaria": "secondary_reserve", "altriservizi": "other", "totali": "total"}
 _CONTINUOUS = {
@@ -96,6 +104,35 @@ def dispatch_by_zone(records: Records) -> Iterator[Rows]:
     )
 
 
+def dispatch_value(title: str) -> str | None:
+    """The column of dispatch_results that a folded title of the website's export stands for."""
+    return next((value for value, words in _DISPATCH_TITLES.items() if re.fullmatch(words, title)), None)
+
+
+def dispatch_of_zone(records: Records, zone: str, sheet: str) -> Iterator[Rows]:
+    """The website's MSD export, which has one zone's prices or volumes."""
+    stated = re.search("ex(ante|post)", fold(sheet))
+    phase = f"ex_{stated[1]}" if stated else _named_phase(records)
+    if phase is None:
+        raise Unreadable("neither the sheet's name nor the file's says ExAnte or ExPost. Put that in the file's name.")
+    time = read_timing(records)
+    columns = {value: name for name in reversed(records.titles) if (value := dispatch_value(name))}
+    values = {value: records.optional_numbers(columns.get(value)) for value in _DISPATCH}
+    prices = [column for value, column in values.items() if "price" in value]
+    is_padding = np.all(np.nan_to_num(prices) == 0, axis=0)
+    values |= {value: np.where(is_padding, np.nan, column) for value, column in values.items() if "price" in value}
+    yield Rows(
+        DISPATCH_RESULTS,
+        source="gme",
+        session="MSD",
+        zone=names.date_calabria(Labels(np.zeros(records.count, np.int64), [zone]), time.day),
+        phase=phase,
+        service="total",
+        **time.columns(),
+        **_without_placeholders(_as_energy(values, time.hours)),
+    )
+
+
 def dispatch_by_column(records: Records) -> Iterator[Rows]:
     """The XML's `<zone>_<measure>` columns. Only the file's name tells MB's three services apart."""
     document, name = records.document, fold(records.document.base_name)
@@ -113,17 +150,12 @@ def dispatch_by_column(records: Records) -> Iterator[Rows]:
     else:
         session, phase, service = "MSD", _named_phase(records) or "ex_ante", "total"
     fields: dict[str, dict[str, str]] = {value: {} for value in _DISPATCH}
-    unknown = set()
     for column, title in records.titles.items():
         match = re.fullmatch(r"((?:E_)?[A-Za-z]+)_(.+)", title)
         if match and (zone := names.zone_code(match[1])):
             value = next((value for value, spellings in _DISPATCH.items() if fold(match[2]) in spellings), None)
             if value:
                 fields[value][zone] = column
-            else:
-                unknown.add(match[2])
-    if unknown:
-        document.warn("unknown_column", f"Measures that are not known were left out: {', '.join(sorted(unknown))}.")
     rows = wide_values(records, session, fields).rows(DISPATCH_RESULTS, phase=phase, service=service)
     values = {value: rows.columns[value] for value in _DISPATCH}
     rows.columns |= _without_placeholders(_as_energy(values, rows.columns["resolution_minutes"] / 60))

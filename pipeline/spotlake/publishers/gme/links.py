@@ -11,7 +11,8 @@ from spotlake.model.ledger import Finding
 from spotlake.model.results import CAPACITIES, FLOWS
 from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.records import Records
-from spotlake.publishers.gme.results import session_of, zone_labels
+from spotlake.publishers.gme.names import date_calabria
+from spotlake.publishers.gme.results import Session, session_of, zone_labels
 from spotlake.publishers.gme.timing import read_timing
 
 TRANSIT = ("transitomwh", "transit", "transito", "transitomw")
@@ -34,10 +35,14 @@ def limits(records: Records) -> Iterator[Rows]:
 
 
 def transits(records: Records) -> Iterator[Rows]:
+    name = records.require(records.find(*TRANSIT), "TransitoMWh")
+    return signed_flows(records, session_of(records), *_ends(records), name)
+
+
+def signed_flows(records: Records, session: Session, start: Labels, end: Labels, column: str) -> Iterator[Rows]:
     """One orientation of a link holds the signed flow; the XML adds the other, filled with zeros."""
-    time, session = read_timing(records), session_of(records)
-    start, end = _ends(records)
-    signed = records.numbers(records.require(records.find(*TRANSIT), "TransitoMWh"))
+    time = read_timing(records)
+    start, end, signed = date_calabria(start, time.day), date_calabria(end, time.day), records.numbers(column)
     sessions = [session] * records.count if isinstance(session, str) else session.tolist()
     groups: dict[tuple[Any, ...], list[int]] = {}
     keys = zip(start.tolist(), end.tolist(), time.day.tolist(), time.minutes.tolist(), sessions, strict=True)

@@ -17,7 +17,17 @@ TOTAL = "TOTALE"
 CALABRIA = "Calabria"
 """The website's name both for CALB, which ended in 2008, and for CALA, which began in 2021."""
 
-_TOTALS = {"totale", "total", "totaletotal", "totitabsp", "totaleitalia", "totalitaly", "italytotal", "totaleitaliabsp"}
+TOTALS = {
+    "totale",
+    "total",
+    "totaletotal",
+    "totitabsp",
+    "totaleitalia",
+    "totalitaly",
+    "italytotal",
+    "totaleitaliabsp",
+    "totaleitaliatotalitaly",
+}
 _CODE = re.compile(r"[A-Z][A-Z0-9_]{1,7}")
 _SESSION = re.compile(r"(?<![A-Z])(MGP|MI[-_ ]?A[-_ ]?[1-3]|MI[-_ ]?[1-7]|MA1?|MSD|MB|XBID|MPEG)(?![0-9]|[A-Z]{2})")
 
@@ -25,14 +35,15 @@ _SESSION = re.compile(r"(?<![A-Z])(MGP|MI[-_ ]?A[-_ ]?[1-3]|MI[-_ ]?[1-7]|MA1?|M
 @cache
 def _zones_by_name() -> dict[str, str]:
     italian = [zone for zone in reversed(zones().values()) if zone.country == "IT"]
-    return {fold(name): zone.zone for zone in italian for name in (zone.zone, zone.name, *zone.aliases)}
+    listed = {fold(name): zone.zone for zone in italian for name in (zone.zone, zone.name, *zone.aliases)}
+    return listed | {"itcoupling": "COUP"}
 
 
 @cache
 def zone_code(name: str) -> str | None:
     """The code for a name: a listed zone's, TOTAL, or the name itself if it looks like a new zone's code."""
     folded = fold(name)
-    if folded in _TOTALS:
+    if folded in TOTALS:
         return TOTAL
     if folded == fold(CALABRIA):
         return CALABRIA

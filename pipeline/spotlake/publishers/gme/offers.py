@@ -15,6 +15,7 @@ from spotlake.market.clock import day_number, instant
 from spotlake.model.results import OFFERS
 from spotlake.model.rows import NO_DAY, Rows
 from spotlake.parsing import markup
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records
@@ -93,7 +94,8 @@ def _read(document: Document) -> Iterator[Rows]:
         if count > limits.ROWS:
             raise Unreadable(f"it has more than {limits.ROWS:,} offers, which is the limit.")
         yield _offers(records)
-        document.findings.extend(document.finding_sources.pop()())  # frees this stretch's cells
+        document.findings.extend(document.finding_sources.pop()())  # these two free this stretch's cells
+        document.account.settle_columns()
     if not count:
         raise NoResults("the XML has no offers.")
 
@@ -185,4 +187,11 @@ def _hour_start(year: str, month: str, day: str, hour: str) -> float | None:
         return None
 
 
-READER = Reader("GME public offers", "gme", lambda document: holds_offers(document.head), _read, streams=holds_offers)
+READER = Reader(
+    "GME public offers",
+    "gme",
+    lambda document: holds_offers(document.head),
+    _read,
+    streams=holds_offers,
+    not_kept=NotKept(columns="marketpartecipantxrefno|balancedreferenceno|adjenergypriceno|bidofferdatedt|quarterno"),
+)

@@ -8,7 +8,6 @@ import numpy as np
 from spotlake.model.results import CONVENTIONAL_PRICES, DEMAND, PRICES, VOLUMES
 from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.model.schema import Result
-from spotlake.parsing.numbers import Spelling, parse_numbers
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.publishers.gme import names, timing
@@ -16,16 +15,18 @@ from spotlake.publishers.gme.timing import Timing, read_timing
 
 Session = Labels | str
 _SUMS = (names.TOTAL, "NAT", "PUN")
+NOT_KEPT_COLUMNS = (
+    rf"({'|'.join(sorted(names.TOTALS))})(acquisti|vendite)?|nat(acquisti|vendite)|coefficiente?|notes"
+    "|italia|italy|italiasenzavincoli|italyunconstrained|italywithoutconstraints"
+)
+"""National sums of volumes and demand, and the coefficient beside a limit."""
 
 
 def session_of(records: Records) -> Session:
     name = records.find(*timing.MARKET)
     if name is None:
-        named = names.session_in(records.document.name)
-        if named and not records.document.hints.session:
-            records.document.answer("session", named)
-            return named
-        return records.document.outside("session", "MGP, MI-A1 or another of GME's names")
+        named = names.session_in(records.document.base_name) or names.session_in(records.document.name)
+        return records.document.flag_or_name("session", named, "MGP, MI-A1 or another of GME's names")
     sessions = records.codes(name, names.session_code, "a market's name")
     return sessions.names[0] if len(sessions.names) == 1 and sessions.names[0] else sessions
 
@@ -65,23 +66,24 @@ def long_values(records: Records, session: Session, fields: Mapping[str, str]) -
 
 
 def zone_columns(records: Records, suffix: str = "") -> dict[str, str]:
-    """Each zone's column. A column that names no zone is left out, with a warning if it holds numbers."""
+    """Each zone's column. A total is no zone, and neither is an unknown code without figures."""
     found: dict[str, str] = {}
     for name, title in records.titles.items():
         if name in timing.LEADING or not title.upper().endswith(suffix):
             continue
         label = title[: len(title) - len(suffix)]
         zone = names.zone_code(label)
-        if not names.is_listed(label):
-            if np.isnan(parse_numbers(records.cells(name), Spelling())[0]).all():
-                continue
-            if zone is None:
-                records.document.warn("unknown_column", f"The column {title!r} names no zone and was left out.")
-        if zone in found and zone != names.TOTAL:
+        if zone is None or zone == names.TOTAL or not (names.is_listed(label) or records.has_figures(name)):
+            continue
+        if zone in found:
             raise Unreadable(f"the columns {records.titles[found[zone]]!r} and {title!r} are both {zone}. Remove one.")
-        if zone:
-            found[zone] = name
+        found[zone] = name
     return found
+
+
+def without_sums(columns: Mapping[str, str]) -> dict[str, str]:
+    """Among volumes, PUN and NAT stand for all Italy."""
+    return {zone: name for zone, name in columns.items() if zone not in _SUMS}
 
 
 def wide_values(records: Records, session: Session, fields: Mapping[str, Mapping[str, str]]) -> ByZone:

@@ -3,114 +3,170 @@
 import re
 from collections.abc import Iterator
 
-from spotlake.model.rows import Rows
+import numpy as np
+
+from spotlake.model.rows import Labels, Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, find_tables, from_sheet, has_table
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
-from spotlake.parsing.text import fold
-from spotlake.publishers.gme import links, names, results, timing
+from spotlake.parsing.text import cell_text, fold
+from spotlake.publishers.gme import export_names, later_markets, links, names, results, timing
 from spotlake.publishers.gme.api_reply import read_by_fields
 
-_KINDS = {
-    "other": ("liquidit", "integrativ", "cip6", "limit", "transit", "coupling", "msd", "xbid", "offert", "offers"),
-    "conventional": ("convenzional", "conventional"),
-    "forecast": ("stim", "prevision", "forecast", "estimat"),
-    "actual": ("fabbisogno", "demand"),
-    "bought_mwh": ("acquisti", "purchas"),
-    "sold_mwh": ("vendite", "sales"),
-    "prices": ("prezz", "price", "pun"),
-}
-_ONE_VALUE = ("eurmwh", "mwh", "mw")
+_ONE_VALUE = ("eurmwh", "mwh", "mw", "volumesmw", "volumesmwh", "volumimw", "volumimwh", "quantitamw", "quantitamwh")
+_KEYS = (*timing.DAY, *timing.HOUR)
+_OTHER_MARKETS = {"eurtep|eurtoe": "energy efficiency certificates", "giornogas|gasday": "gas markets"}
 
 
 def _is_header(titles: list[str]) -> bool:
-    has_values = any(
-        title in (*_ONE_VALUE, *links.TRANSIT, *links.LIMIT, "zone") or names.is_listed(title) for title in titles
+    if set(timing.DAY).isdisjoint(titles):
+        return False
+    has_periods = not set(timing.HOUR).isdisjoint(titles)
+    return any(
+        title in (*_ONE_VALUE, *links.TRANSIT, *links.LIMIT, "zone")
+        or names.is_listed(title)
+        or (has_periods and later_markets.dispatch_value(title))
+        for title in titles
     )
-    return has_values and not set(timing.DAY).isdisjoint(titles)
 
 
-def _kind_in(name: str) -> str | None:
-    folded = fold(name)
-    return next((kind for kind, words in _KINDS.items() if any(word in folded for word in words)), None)
+def _usual_mark(sheet: Sheet, header: int) -> str:
+    """The website writes numbers as text, in its language. The yearly workbooks have no spelling of their own."""
+    titles = {fold(cell_text(cell)) for cell in sheet.rows[header]}
+    return "," if "data" in titles else "." if "date" in titles else ""
 
 
 def _read(document: Document) -> Iterator[Rows]:
-    tables = [
-        (sheet, from_sheet(document, sheet, header, (*timing.DAY, *timing.HOUR), ","))
-        for sheet, header in find_tables(document, _is_header)
-    ]
-    if not any(records.count for _, records in tables):
-        raise NoResults("the table has no rows.")
-    with_pun = any(records.starting("pun") for _, records in tables)
-    passed_over, has_rows = [], False
-    for sheet, records in tables:
+    found = find_tables(document, _is_header)
+    passed_over = [kind for sheet, _ in found if (kind := export_names.not_kept_in(sheet.name))]
+    found = [(sheet, header) for sheet, header in found if not export_names.not_kept_in(sheet.name)]
+    is_alone = len({id(sheet) for sheet, _ in found}) == 1
+    with_pun = any(any_starts([fold(cell_text(cell)) for cell in sheet.rows[row]], "pun") for sheet, row in found)
+    has_rows = False
+    for sheet, header in found:
+        kind = _kind(document, sheet, header, is_alone=is_alone)
+        if kind is None:
+            continue
+        records = from_sheet(document, sheet, header, _KEYS)
+        records.usual_marks = _usual_mark(sheet, header) or ("," + records.usual_marks) * (kind == "prices")
         try:
-            for rows in _read_sheet(sheet, records, with_pun, is_alone=len(tables) == 1) if records.count else ():
+            for rows in _read_table(sheet, records, kind, with_pun) if records.count else ():
                 has_rows = True
                 yield rows
-        except OtherKind as kind:
-            passed_over.append(str(kind))
-    if not has_rows:
-        raise OtherKind(" ".join(passed_over))
-    for message in passed_over:
-        document.warn("skipped_sheet", message)
+        except OtherKind as other:
+            records.leave_all()
+            passed_over.append(str(other))
+    if has_rows:
+        return
+    if passed_over:
+        raise OtherKind(f"It holds GME's {' and '.join(dict.fromkeys(passed_over))}, which spotlake does not keep.")
+    if left := document.not_understood():
+        raise Unreadable(f"{left[0]} Put Prezzi, Acquisti, Vendite or Fabbisogno in the sheet's name.")
+    raise NoResults("the table has no rows.")
 
 
-def _read_sheet(sheet: Sheet, records: Records, with_pun: bool, *, is_alone: bool) -> Iterator[Rows]:
+def _kind(document: Document, sheet: Sheet, header: int, *, is_alone: bool) -> str | None:
+    """By the columns where they tell, then by the sheet's name, then by the file's or a link in --zone."""
+    titles = [fold(cell_text(cell)) for cell in sheet.rows[header]]
+    if set(titles).isdisjoint((*timing.HOUR, *timing.PERIOD)):
+        return "daily"
+    if not set(titles).isdisjoint((*links.TRANSIT, *links.LIMIT, "zone")):
+        return "fields"
+    if any(map(later_markets.dispatch_value, titles)):
+        return "dispatch"
+    kind = export_names.kind_in(export_names.own_name(sheet, document))
+    if kind is None and (any_starts(titles, "pun") or (is_alone and "eurmwh" in titles)):
+        kind = "conventional" if export_names.kind_in(document.base_name) == "conventional" else "prices"
+    elif kind is None and is_alone:
+        kind = _kind_from_outside(document)
+    is_energy = any(names.zone_code(title) == names.TOTAL or title in _ONE_VALUE[1:] for title in titles)
+    is_money = any_starts(titles, "pun", "eurmwh")
+    if kind not in (None, "unknown") and (is_energy if kind in ("prices", "conventional") else is_money):
+        raise Unreadable(
+            f"{sheet.place(header)}: these columns hold {'volumes' if is_energy else 'prices'}, but the name says "
+            "otherwise. Keep each kind in a sheet or file of its own, with Prezzi, Acquisti or Vendite in its name."
+        )
+    return None if kind in ("unknown", "dispatch") else kind
+
+
+def _kind_from_outside(document: Document) -> str:
+    if other := export_names.not_kept_in(document.base_name):
+        raise OtherKind(f"It holds GME's {other}, which spotlake does not keep.")
+    kind = export_names.kind_in(document.base_name)
+    if kind is None and export_names.link_in(document.hints.zone or ""):
+        kind = "transits"
+    if kind is None:
+        raise Unreadable(
+            "neither the sheet's name nor the file's says whether these are prices, purchases, sales or transits. "
+            "Put Prezzi, Acquisti or Vendite in the file's name; for transits, give the link, as in --zone CNOR-NORD."
+        )
+    document.answer("kind", kind)
+    return kind
+
+
+def _read_table(sheet: Sheet, records: Records, kind: str, with_pun: bool) -> Iterator[Rows]:
     document = records.document
-    what = f"Sheet {sheet.name!r}" if sheet.name else "It"
-    if not records.find(*timing.HOUR, *timing.PERIOD):
+    if kind == "daily":
         if len(records.labels(records.require(records.find(*timing.DAY), "Data")).names) < records.count:
             raise Unreadable("it has several rows a day but no column 'Ora'.")
-        raise OtherKind(f"{what} holds GME's daily means, without periods, which spotlake does not keep.")
-    if records.find(*links.TRANSIT, *links.LIMIT, "zone"):
+        raise OtherKind("daily means, without periods")
+    if kind == "fields":
         return read_by_fields(records)
-    kind = _kind_in(sheet.name)
-    if kind is None and is_alone:
-        if records.starting("pun") or records.find("eurmwh"):
-            kind = "prices"
-        elif kind := _kind_in(document.base_name):
-            document.answer("kind", kind)
-        else:
-            raise Unreadable(
-                "neither the sheet's name nor the file's says whether these are prices, purchases or sales. "
-                "Put Prezzi, Acquisti or Vendite in the file's name."
-            )
-    if kind in (None, "other"):
-        raise OtherKind(f"{what} is of a kind that spotlake does not keep.")
+    if kind == "dispatch":
+        return later_markets.dispatch_of_zone(records, export_names.only_zone(sheet, document), sheet.name)
     one_value = records.find(*_ONE_VALUE)
-    columns = {_only_zone(sheet, document): one_value} if one_value else results.zone_columns(records)
-    has_pun = with_pun or (kind == "prices" and "PUN" in columns and any(records.labels(columns["PUN"]).names))
-    session = names.session_in(sheet.name) or ("MGP" if has_pun and not _says_session(records) else None)
+    session = names.session_in(export_names.own_name(sheet, document))
+    if kind == "transits":
+        start, end = (Labels(np.zeros(records.count, np.int64), [end]) for end in export_names.link(document))
+        flow = records.require(one_value, "MWh")
+        return links.signed_flows(records, session or results.session_of(records), start, end, flow)
+    columns = {export_names.only_zone(sheet, document): one_value} if one_value else results.zone_columns(records)
+    has_pun = with_pun or (kind == "prices" and "PUN" in columns and records.has_figures(columns["PUN"]))
+    if not session and has_pun and not _says_session(records):
+        session = "MGP"
+    if kind not in ("prices", "conventional") and not (columns := results.without_sums(columns)):
+        raise OtherKind("national totals")
     values = results.wide(records, session or results.session_of(records), columns)
     if kind == "prices":
         return results.prices(values)
     if kind == "conventional":
         return results.conventional_prices(values)
-    return results.demand(values, kind) if kind in ("forecast", "actual") else results.volumes(values(str(kind)))
+    return results.demand(values, kind) if kind in ("forecast", "actual") else results.volumes(values(kind))
 
 
 def _says_session(records: Records) -> bool:
     return bool(records.find(*timing.MARKET)) or names.session_in(records.document.name) not in (None, "MGP")
 
 
-def _only_zone(sheet: Sheet, document: Document) -> str:
-    """An export of one zone calls its column €/MWh, and names the zone at the end of the sheet's or file's name."""
-    in_sheet, in_name = _zone_at_end(sheet.name), _zone_at_end(document.base_name.rpartition(".")[0])
-    if in_sheet and in_name in (None, in_sheet):
-        return in_sheet
-    if in_name and not in_sheet and not document.hints.zone:
-        document.answer("zone", in_name)
-        return in_name
-    return document.outside("zone", "PUN, NORD or another of GME's codes")
+def _other_kind(document: Document) -> str | None:
+    for sheet in document.sheets:
+        for titles, row in zip(sheet.top, sheet.rows, strict=False):
+            for words, what in _OTHER_MARKETS.items():
+                if len(titles) > 2 and any(re.search(words, title) for title in titles):
+                    return f"GME's results for {what}"
+            if not set(timing.DAY).isdisjoint(titles) and not set(timing.HOUR).isdisjoint(titles):
+                if any(re.fullmatch(r"(limite?|flow|flusso)\w*(import|export)\w*", title) for title in titles):
+                    return "the limits and flows of one of GME's couplings"
+                named = export_names.not_kept_in(sheet.name) or export_names.not_kept_in(document.base_name)
+                if named or ("%" in row and len(titles) < 5):
+                    return f"GME's {named or 'liquidity'}"
+    return None
 
 
-def _zone_at_end(name: str) -> str | None:
-    """The longest zone name that ends it, before any number that a browser has added to a copy."""
-    ending = fold(re.sub(r"\(\d+\)\s*$", "", name))
-    return next((names.zone_code(ending[at:]) for at in range(len(ending)) if names.is_listed(ending[at:])), None)
-
-
-READER = Reader("GME workbook or website export", "gme", has_table(_is_header), _read, is_loose=True)
+READER = Reader(
+    "GME workbook or website export",
+    "gme",
+    has_table(_is_header),
+    _read,
+    is_loose=True,
+    not_kept=NotKept(columns=results.NOT_KEPT_COLUMNS, sheets=rf"\w*({'|'.join(export_names.NOT_KEPT)})\w*"),
+    titles=(
+        "Data;Ora;€/MWh",
+        "Date;Hour;€/MWh",
+        "Data/Date (YYYYMMDD);Ora/Hour;NORD;SUD;SICI",
+        "Data;Ora;Nord;Sud;Sicilia",
+    ),
+    other_kind=_other_kind,
+)

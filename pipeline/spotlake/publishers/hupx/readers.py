@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,18 @@ from spotlake.market.clock import DAY, day_number, hours_in_day, numbered_day
 from spotlake.market.periods import Integers
 from spotlake.model.results import PRICES, VOLUMES
 from spotlake.model.rows import NO_DAY, Labels, Rows
+from spotlake.parsing.account import NotKept, is_figure
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
+from spotlake.parsing.records import Records, any_starts, filled_tables, first_object, from_json, has_table
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
-from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.units import currency_in, provisional_rows
 
 _MINUTES = {"productqh": 15, "quarterhour": 15, "producth": 60, "hour": 60}
 _LABEL = re.compile(r"(?:Q?H)?(\d{1,3})(?:\.0)? ?([AB]?)", re.I)
+_LABS_NOT_KEPT = NotKept(columns=r"(base|peak)load(price|volume)\w*")
 _DAY_TITLE = re.compile(r"\D*(\d\d?)[/.](\d\d?)\.?")
 
 Label = tuple[int, bool]
@@ -106,13 +109,19 @@ def _is_labs_header(names: list[str]) -> bool:
 
 
 def _read_labs_table(document: Document) -> Iterator[Rows]:
-    for sheet, header in find_tables(document, _is_labs_header):
-        yield from _read_labs(from_sheet(document, sheet, header, ("deliveryday", *_MINUTES)))
+    for records in filled_tables(document, _is_labs_header, ("deliveryday", *_MINUTES)):
+        yield from _read_labs(records)
 
 
 def _weekly_sheets(document: Document) -> list[tuple[Sheet, int]]:
     """The header is the row above H1, since its own titles depend on language and week."""
-    first_hours = find_tables(document, lambda names: "h1" in names and "eurmwh" in names)
+    first_hours = [
+        (sheet, row)
+        for sheet in document.sheets
+        if sheet.header_row(lambda names: "h1" in names and "eurmwh" in names) is not None
+        for row, cells in enumerate(sheet.rows)
+        if {"h1", "eurmwh"} <= {fold(cell) for cell in cells if isinstance(cell, str)}
+    ]
     return [
         (sheet, header)
         for sheet, row in first_hours
@@ -122,7 +131,8 @@ def _weekly_sheets(document: Document) -> list[tuple[Sheet, int]]:
 
 def _week_end(document: Document, sheet: Sheet, header: int) -> date:
     """A date above the header; where there are several, as under an export's details, the one that heads a column."""
-    days = {day for row in sheet.rows[:header] for cell in row for day in day_readings(cell).values()}
+    above = takewhile(lambda at: not sheet.is_taken[at], reversed(range(header)))
+    days = {day for at in above for cell in sheet.rows[at] for day in day_readings(cell).values()}
     if len(days) > 1:
         titles = (_DAY_TITLE.fullmatch(cell_text(title)) for title in sheet.rows[header])
         columns = [{int(match[1]), int(match[2])} for match in titles if match]
@@ -133,7 +143,7 @@ def _week_end(document: Document, sheet: Sheet, header: int) -> date:
 def _column_day(title: Any, week_end: date) -> date | None:
     """`Tue 20/07` has no year, and in Hungarian the month may come first; the week's last day settles both."""
     if isinstance(title, date):
-        return day_readings(title).get("day_first")
+        title = f"{title:%d/%m}"  # a spreadsheet has made up its year
     match = _DAY_TITLE.fullmatch(cell_text(title))
     if not match:
         return None
@@ -146,19 +156,27 @@ def _column_day(title: Any, week_end: date) -> date | None:
 
 
 def _read_weekly(document: Document) -> Iterator[Rows]:
-    for sheet, header in _weekly_sheets(document):
+    tables = _weekly_sheets(document)
+    for sheet, header in tables:
         week_end = _week_end(document, sheet, header)
-        below = [(at, row) for at, row in enumerate(sheet.rows) if at > header and any(row)]
-        first = [fold(cell_text(cell)) for cell in below[0][1]]
+        end = min((row for each, row in tables if each is sheet and row > header), default=len(sheet.rows))
+        width = max(map(len, sheet.rows[header:end]))
+        rows = {at: [*sheet.rows[at], *[""] * width][:width] for at in range(header, end)}
+        first = [fold(cell_text(cell)) for cell in next(row for at, row in rows.items() if at > header and any(row))]
         hour, unit = first.index("h1"), first.index("eurmwh")
-        hours = {at: row[hour] or sheet.rows[at - 1][hour] for at, row in below}  # a merged cell spans both rows
-        for column, title in enumerate(sheet.rows[header]):
+        units = {at: name for at, row in rows.items() if (name := fold(cell_text(row[unit]))) in ("eurmwh", "mwh")}
+        hours = {at: rows[at][hour] or rows[at - 1][hour] for at in units}  # a merged cell spans both rows
+        for at in (header, *units):
+            sheet.is_taken[at] = True
+        for column, title in enumerate(rows[header]):
             day = _column_day(title, week_end)
-            for wanted in ("eurmwh", "mwh") if day else ():
-                rows = [at for at, row in below if fold(cell_text(row[unit])) == wanted and row[column] != ""]
-                if day and rows:
-                    cells = [[hours[at] for at in rows], [sheet.rows[at][column] for at in rows]]
-                    yield _weekly_column(document, day, cells, rows, is_price=wanted == "eurmwh")
+            if day is None and column != hour and any(is_figure(rows[at][column]) for at in units):
+                document.account.remark(f"{sheet.place(header)}, column {column + 1} ({quoted(title)})")
+            for wanted in ("eurmwh", "mwh"):
+                filled = [at for at, name in units.items() if name == wanted and rows[at][column] != ""]
+                if day and filled:
+                    cells = [[hours[at] for at in filled], [rows[at][column] for at in filled]]
+                    yield _weekly_column(document, day, cells, filled, is_price=wanted == "eurmwh")
 
 
 def _weekly_column(document: Document, day: date, cells: list[list[Any]], rows: list[int], *, is_price: bool) -> Rows:
@@ -179,7 +197,23 @@ def _weekly_column(document: Document, day: date, cells: list[list[Any]], rows: 
 
 
 READERS = (
-    Reader("HUPX Labs JSON", "hupx", _is_labs_json, _read_labs_json),
-    Reader("HUPX Labs table", "hupx", has_table(_is_labs_header), _read_labs_table),
-    Reader("HUPX weekly workbook", "hupx", lambda document: bool(_weekly_sheets(document)), _read_weekly),
+    Reader("HUPX Labs JSON", "hupx", _is_labs_json, _read_labs_json, not_kept=_LABS_NOT_KEPT),
+    Reader(
+        "HUPX Labs table",
+        "hupx",
+        has_table(_is_labs_header),
+        _read_labs_table,
+        not_kept=_LABS_NOT_KEPT,
+        titles=(
+            "Delivery day;Hour;Price;Traded volume;Baseload price",
+            "Delivery day;Quarter hour;Price;Traded volume",
+        ),
+    ),
+    Reader(
+        "HUPX weekly workbook",
+        "hupx",
+        lambda document: bool(_weekly_sheets(document)),
+        _read_weekly,
+        not_kept=NotKept(sheets=r"(baseload|peakload|blocks|zsinor|csucs|blokk)\w*"),
+    ),
 )

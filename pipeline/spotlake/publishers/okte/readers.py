@@ -9,17 +9,17 @@ import numpy as np
 from spotlake.market.periods import RESOLUTIONS, Integers, start_seconds
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import NO_DAY, Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import parse_instant
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, first_object, from_json, from_sheet, has_table
-from spotlake.parsing.refusals import NoResults
+from spotlake.parsing.records import Records, any_starts, filled_tables, first_object, from_json, has_table
 from spotlake.parsing.units import currency_in, provisional_rows, spread, stated_minutes, traded_minutes
 
 _DAY = ("deliveryday", "obchodnyden")
 _PERIOD = ("cisloperiody", "periodnumber", "period", "perioda")
 _PRICE = ("pricesk", "cenask")
 _JSON_BORDER = re.compile(r"(flow|atc)([A-Z][a-z]+)([A-Z][a-z]+)")
-_EXPORT_FLOW = re.compile(r"(?:flow|tok)([a-z]{2})([a-z]{2})(mwh?)?")
+_EXPORT_FLOW = re.compile(r"(?i)(?:flow|tok)[\s_]*([a-z]{2})(?:[^a-z<←⬅]*| to )([a-z]{2})[\s_(\[]*(?:mwh?)?[)\]]?")
 
 
 def _seconds(text: str) -> int | None:
@@ -70,11 +70,15 @@ def _is_export_header(names: list[str]) -> bool:
     return any_starts(names, *_DAY) and any_starts(names, *_PRICE)
 
 
+def _other_kind(document: Document) -> str | None:
+    is_intraday = has_table(
+        lambda names: any_starts(names, *_DAY) and any_starts(names, "buyorders", "weightedaverage", "vazenypriemer")
+    )
+    return "OKTE's intraday results" if is_intraday(document) else None
+
+
 def _read_export(document: Document) -> Iterator[Rows]:
-    for sheet, header in find_tables(document, _is_export_header):
-        records = from_sheet(document, sheet, header, (*_DAY, *_PERIOD))
-        if not records.count:
-            raise NoResults("the table has no rows.")
+    for records in filled_tables(document, _is_export_header, (*_DAY, *_PERIOD)):
         day = records.days(records.require(records.find(*_DAY), "Delivery day"))
         period = records.periods(records.require(records.find(*_PERIOD), "Period"))
         length = records.find("periodamin", "periodmin")
@@ -90,14 +94,32 @@ def _read_export(document: Document) -> Iterator[Rows]:
             for names in (("demandsuccessful", "dopytuspesny"), ("supplysuccessful", "ponukauspesna"))
         )
         yield Rows(VOLUMES, zone="SK", bought_mwh=bought, sold_mwh=sold, **common)
-        for name in records.titles:
-            if flow := _EXPORT_FLOW.fullmatch(name):
+        for name, title in records.titles.items():
+            if flow := _EXPORT_FLOW.fullmatch(title):
                 yield Rows(
                     FLOWS, from_zone=flow[1].upper(), to_zone=flow[2].upper(), flow_mw=records.numbers(name), **common
                 )
 
 
 READERS = (
-    Reader("OKTE JSON", "okte", lambda document: {"deliveryday", "period"} <= first_object(document.json), _read_json),
-    Reader("OKTE export", "okte", has_table(_is_export_header), _read_export),
+    Reader(
+        "OKTE JSON",
+        "okte",
+        lambda document: {"deliveryday", "period"} <= first_object(document.json),
+        _read_json,
+        not_kept=NotKept(columns="(purchase|sale)(unsuccessful|total)volume"),
+        titles=("deliveryDay;period;deliveryStart;deliveryEnd;price",),
+    ),
+    Reader(
+        "OKTE export",
+        "okte",
+        has_table(_is_export_header),
+        _read_export,
+        not_kept=NotKept(columns=r"(demand|supply)(unsuccessful|total)mwh?|(dopyt|ponuka)(neuspesn|celkov)\w+"),
+        titles=(
+            "Delivery day;Period;Price SK (EUR/MWh);Publication status",
+            "Obchodný deň;Perióda;Cena SK (EUR/MWh);Stav zverejnenia",
+        ),
+        other_kind=_other_kind,
+    ),
 )

@@ -9,39 +9,41 @@ from spotlake.market.clock import day_number, hours_in_day
 from spotlake.market.periods import Integers
 from spotlake.model.results import CAPACITIES, FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import Order, day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, from_xml, has_table
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, from_xml, has_table, no_rows
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.text import cell_text, fold
 from spotlake.parsing.units import currency_in, stated_minutes, traded_minutes
 
 _PRICE = ("marketclearingprice", "pretdeinchidere", "pretmediu", "averageprice")
-_TITLE_DATE = re.compile(r"(?i)(?:delivery day|livrare|coupling results|rezultate[^:\n]*): *(\d+[-/.]\d+[-/.]\d+)")
+_TITLE_DATE = re.compile(r"(?i)(?:delivery day|livrare|coupling results|rezultate[^:\n]*):? *(\d+[-/.]\d+[-/.]\d+)")
 _DIRECTION = re.compile(r"(ro|hu|sk|cz|bg)(ro|hu|sk|cz|bg)(?:mwh?)?")
 _NAMED_COLUMN = re.compile(r"(crossborderflow|availabletransfercapacity)([a-z]{2})([a-z]{2})")
 _PRICE_ZONE = re.compile(r"(?:price|pret)?(ro|hu|sk|cz)(?:eur\w*)?")
 _NUMBER = re.compile(r"\d[\d.,]*")
+_INDICES = NotKept(rows=r"ropex\w*")
 _FOUR_MARKETS = ("ROHU", "HURO", "HUSK", "SKHU", "SKCZ", "CZSK")
 
 
 def _title_day(document: Document, sheet: Sheet, header: int) -> date:
     """The report's language sets the order: day first in Romanian, month first in English."""
-    above = sheet.text_above(header)
-    title = _TITLE_DATE.search(above)
+    title = next(filter(None, map(_TITLE_DATE.search, sheet.lines_above(header))), None)
     if title is None:
         return document.outside_day()
     readings = day_readings(title[1])
-    order: Order = "day_first" if re.search(r"(?i)livrare|rezultate", above) else "month_first"
+    order: Order = "day_first" if re.search(r"(?i)livrare|rezultate", title[0]) else "month_first"
     day = readings.get(order) or next(iter(readings.values()), None)
     if day is None:
         raise Unreadable(f"the title's date {title[1]!r} is not a date.")
     return day
 
 
-def _common(records: Records, day: date, period: str, minutes: Integers | int | None = None) -> dict[str, Any]:
-    days = records.on_day(day_number(day))
+def _common(records: Records, day: date | None, period: str, minutes: Integers | int | None = None) -> dict[str, Any]:
+    """Without a `day`, each row states its own."""
+    days = records.on_day(day_number(day)) if day else records.days("date")
     time = {"delivery_day": days, "period": records.periods(period)}
     return {
         "source": "opcom",
@@ -56,10 +58,12 @@ def _is_price_header(names: list[str]) -> bool:
 
 
 def _read_price_report(document: Document) -> Iterator[Rows]:
-    for sheet, header in find_tables(document, _is_price_header):
-        records = from_sheet(document, sheet, header, ["interval"], ".")
-        if not records.count:
-            raise NoResults("the report has no intervals.")
+    tables = [
+        (*table, from_sheet(document, *table, ["interval"], ".")) for table in find_tables(document, _is_price_header)
+    ]
+    if not any(records.count for *_, records in tables):
+        raise no_rows(document)
+    for sheet, header, records in (table for table in tables if table[2].count):
         day, price = _title_day(document, sheet, header), records.require(records.starting(*_PRICE), "Price")
         minutes: Integers | int | None = None
         if stated := records.starting("rezolutie", "resolution"):
@@ -97,7 +101,7 @@ def _read_xml(document: Document) -> Iterator[Rows]:
     if not details:
         raise NoResults("OPCOM's reply has no report.")
     records = from_xml(document, details, ".")
-    day = document.outside_day()
+    day = None if records.find("date") else document.outside_day()
     if records.find("pos"):
         yield from _coupling_rows(records, _common(records, day, "pos"))
     else:
@@ -106,6 +110,8 @@ def _read_xml(document: Document) -> Iterator[Rows]:
         yield Rows(
             PRICES, zone="RO", currency=currency, price=records.numbers(records.require("price", "Price")), **common
         )
+        power = records.optional_numbers("clearedenergy")
+        yield Rows(VOLUMES, zone="RO", traded_mwh=power * (common["resolution_minutes"] / 60), **common)
 
 
 def _is_xml(document: Document) -> bool:
@@ -119,7 +125,7 @@ def _is_coupling_header(names: list[str]) -> bool:
 
 
 def _is_coupling_report(document: Document) -> bool:
-    return bool(find_tables(document, _is_coupling_header) or find_tables(document, _is_coupling_title))
+    return has_table(lambda names: _is_coupling_header(names) or _is_coupling_title(names))(document)
 
 
 def _is_coupling_title(names: list[str]) -> bool:
@@ -158,7 +164,7 @@ def _coupling_titles(sheet: Sheet, header: int) -> list[str]:
         if directions.get(at) in seen:  # capacities start where a direction comes again
             kind = "AvailableTransferCapacity"
         seen.add(directions.get(at, ""))
-        titles.append(f"{kind}_{directions[at].upper()}" if at in directions else "")
+        titles.append(f"{kind}_{directions[at].upper()}" if at in directions else cell_text(lower[at]))
     return titles
 
 
@@ -176,7 +182,17 @@ def _read_coupling_table(document: Document) -> Iterator[Rows]:
 
 
 READERS = (
-    Reader("OPCOM price report", "opcom", has_table(_is_price_header), _read_price_report),
+    Reader(
+        "OPCOM price report",
+        "opcom",
+        has_table(_is_price_header),
+        _read_price_report,
+        not_kept=_INDICES,
+        titles=(
+            "Trading Zone;Interval;Market Clearing Price (MCP) [Euro/MWh];Traded Volume [MW]",
+            "Zona de tranzactionare;Interval;Pret de Inchidere a Pietei [lei/MWh];Volum Tranzactionat [MW]",
+        ),
+    ),
     Reader("OPCOM XML", "opcom", _is_xml, _read_xml),
-    Reader("OPCOM coupling results", "opcom", _is_coupling_report, _read_coupling_table),
+    Reader("OPCOM coupling results", "opcom", _is_coupling_report, _read_coupling_table, not_kept=_INDICES),
 )

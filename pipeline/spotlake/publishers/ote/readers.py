@@ -11,10 +11,20 @@ from spotlake.market.clock import day_number
 from spotlake.market.periods import RESOLUTIONS, Integers
 from spotlake.model.results import FLOWS, PRICES, VOLUMES
 from spotlake.model.rows import Rows
+from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.markup import child_text, local_name
-from spotlake.parsing.records import Records, any_starts, find_tables, from_json, from_sheet, from_xml, has_table
+from spotlake.parsing.records import (
+    Records,
+    any_starts,
+    find_tables,
+    from_json,
+    from_sheet,
+    from_xml,
+    has_table,
+    no_rows,
+)
 from spotlake.parsing.refusals import FailedReply, NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.text import cell_text, fold
@@ -24,8 +34,15 @@ _OPERATIONS = ("GetDamPriceE", "GetDamAllE", "GetDamPricePeriodE", "GetDamAllPer
 _DAY = ("den", "day", "datum", "date")
 _PERIOD = ("hodina", "hour", "perioda", "period")
 _PRICE = ("15minprice", "15mincena", "marginalnicena", "marginalprice", "price", "cena")
-_LABEL = re.compile(r"(\d\d?)(?::(\d\d))?\D*-\D*(\d\d?)(?::(\d\d))?")
+_HOURLY_PRICE = ("60minprice", "60mincena")
+_SHEETS_NOT_KEPT = NotKept(
+    columns=r"(saldo|export|import|60min|kurz|rate|exchangerate|castka|amount|totalamount|celkovacastka|summary)\w*",
+    sheets=r"(vdt|idm|ida|bt|bm|re|odchylky|imbalances?|index[ye]?s?|vt)(\d|cr|dt|dam|eur|czk|o[dt])*|\w*importexport",
+    rows=r"(base|peak|offpeak)load\w*",
+)
+_LABEL = re.compile(r"(\d\d?)[ab]?(?::(\d\d))?\D*[-–]\D*(\d\d?)[ab]?(?::(\d\d))?", re.I)
 _TITLE_DATE = re.compile(r"(?<![\d.])(\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d)\W*$")
+_SPAN = re.compile(r"(obchodni|trading|delivery)?(den|day|datum|date|tyden|week|mesic|month)")
 _FLOWS = {("CZ", "SK"): ("flowczsk", "czsk", "crsr"), ("SK", "CZ"): ("flowskcr", "flowskcz", "skcz", "srcr")}
 
 
@@ -47,7 +64,9 @@ def _volumes(records: Records, common: dict[str, Any]) -> Rows:
         ("bought_mwh", ("purchase", "nakup", "volumebuy")),
         ("sold_mwh", ("sale", "prodej", "volumesell")),
     ):
-        parts = [records.numbers(name) for name in records.titles if name.startswith(prefixes)]
+        names = [name for name in records.titles if name.startswith(prefixes)]
+        totals = [name for name in names if re.search("celkem|total", name)]
+        parts = [records.numbers(name) for name in totals[:1] or names]
         if parts:
             sides[side] = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     traded = records.find("volumetotal", "volumecz", "volume") or records.starting("volumemwh", "mnozstvi", "volumeinc")
@@ -88,11 +107,10 @@ def _read_soap(document: Document) -> Iterator[Rows]:
 
 
 def _titled_day(text: str) -> date | None:
-    """The date that ends a title. Other lines, such as one that says when the file was saved, do not count."""
+    """The date that ends the first title. Other lines, such as one that says when the file was saved, do not count."""
     titles = (line for line in text.splitlines() if re.search(r"result|vysledky|index|market|trh", fold(line)))
     written = (_TITLE_DATE.search(line) for line in titles)
-    days = {day_readings(match[1]).get("day_first") for match in written if match}
-    return days.pop() if len(days) == 1 else None
+    return next((day_readings(match[1]).get("day_first") for match in written if match), None)
 
 
 def _is_chart(document: Document) -> bool:
@@ -110,87 +128,108 @@ def _read_chart(document: Document) -> Iterator[Rows]:
     minutes = 15 if any(fold(line["title"]).startswith("15min") for line in lines) else 60
     for line in lines:
         name = fold(line["title"])
-        records = from_json(document, line["point"])
-        records.titles["y"] = line["title"]
+        records = from_json(document, [{"x": each["x"], line["title"]: each.get("y")} for each in line["point"]])
         common = _common(records.on_day(day), records.periods("x"), minutes)
         if name.startswith(_PRICE):
-            yield Rows(PRICES, zone="CZ", currency=currency_in(line["title"]), price=records.numbers("y"), **common)
+            yield Rows(PRICES, zone="CZ", currency=currency_in(line["title"]), price=records.numbers(name), **common)
         for value, prefixes in (
             ("traded_mwh", ("mnozstvi", "volume")),
             ("bought_mwh", ("nakup", "purchase")),
             ("sold_mwh", ("prodej", "sale")),
         ):
             if name.startswith(prefixes):
-                yield Rows(VOLUMES, zone="CZ", **{value: records.numbers("y")}, **common)
+                yield Rows(VOLUMES, zone="CZ", **{value: records.numbers(name)}, **common)
 
 
 def _is_sheet_header(names: list[str]) -> bool:
-    is_otes = any_starts(names, "saldo", "marginal", "export", "czsk", "15minprice", "15mincena", "mnozstvi")
-    return is_otes and any_starts(names, *_PRICE) and not set(_PERIOD).isdisjoint(names)
+    is_otes = any_starts(
+        names, "saldo", "marginal", "export", "czsk", "15minprice", "15mincena", "mnozstvi", *_HOURLY_PRICE
+    )
+    return is_otes and any_starts(names, *_PRICE, *_HOURLY_PRICE) and not set(_PERIOD).isdisjoint(names)
 
 
 def _label_minutes(label: str) -> int | None:
-    """The length of `00:15-00:30` or `00-01`, also where the label bridges a clock change."""
+    """The length of `00:15-00:30` or `00-01`, also where the label bridges a clock change or says `02a:45`."""
     match = _LABEL.search(label)
     minutes = (int(match[4] or 0) - int(match[2] or 0)) % 60 or 60 if match else None
     return minutes if minutes in RESOLUTIONS else None
 
 
 def _period_table(document: Document, sheet: Sheet, header: int) -> Records:
-    """The table of periods, without the summaries to its right (yearly report) or below it (daily workbook)."""
+    """The table of periods. The yearly report has summaries by day, week and month to its right."""
     titles = [cell_text(cell) for cell in sheet.rows[header]]
     names = [fold(title) for title in titles]
-    period = next(at for at, name in enumerate(names) if name in _PERIOD)
-    summaries = [at for at, name in enumerate(names) if name in (*_DAY, "tyden", "week", "mesic", "month")][1:]
-    price = next(at for at, name in enumerate(names) if name.startswith(_PRICE))
-    width = min(
-        [*summaries, *(at for at, name in enumerate(names) if not name and at > max(price, period)), len(names)]
-    )
-    end = next(
-        (
-            at
-            for at, row in enumerate(sheet.rows)
-            if at > header and any("index" in fold(cell_text(cell)) for cell in row[:width])
-        ),
-        None,
-    )
-    rows = [row[:width] for row in sheet.rows[:end]]
-    cut = Sheet(sheet.name, rows, sheet.delimiter, sheet.lines)
-    return from_sheet(document, cut, header, [names[period]])
+    period = next(name for name in names if name in _PERIOD)
+    spans = [at for at, name in enumerate(names) if _SPAN.fullmatch(name)]
+    for at in range(spans[1], len(titles)) if len(spans) > 1 else ():
+        titles[at] = f"Summary {at}"
+    return from_sheet(document, sheet, header, [period], titles=titles)
+
+
+def _price_columns(records: Records, minutes: Integers | int) -> dict[str, str]:
+    """Each currency's column. Beside quarter-hours, the 60-minute price is only their mean."""
+    prefixes = (*_PRICE, *(_HOURLY_PRICE if np.all(minutes == 60) else ()))
+    names = [name for prefix in prefixes for name in records.titles if name.startswith(prefix)]
+    if not names:
+        raise Unreadable("the table of periods has no price column.")
+    return {currency_in(records.titles[name]): name for name in reversed(names)}
+
+
+def _read_table(records: Records, titles: str) -> Iterator[Rows]:
+    if dated := records.find(*_DAY):
+        day = records.days(dated)
+    else:
+        day = records.on_day(day_number(_titled_day(titles) or records.document.outside_day()))
+    is_hourly = records.find("hodina", "hour") or (records.starting(*_HOURLY_PRICE) and records.count <= 25)
+    minutes: Integers | int = 60 if is_hourly else traded_minutes(day)
+    if label := records.starting("timeinterval", "casovyinterval", "interval"):
+        minutes = spread(records.codes(label, _label_minutes, "an interval like 00:00-00:15"), 60)
+    common = _common(day, records.periods(records.require(records.find(*_PERIOD), "Hour")), minutes)
+    is_marked = records.blank_out("SN")  # a state of emergency
+    prices = {currency: records.numbers(name) for currency, name in _price_columns(records, minutes).items()}
+    common["is_unpriced"] = is_marked & np.isnan(list(prices.values())).all(axis=0)
+    for currency, price in prices.items():
+        yield Rows(PRICES, zone="CZ", currency=currency, price=price, **common)
+    yield _volumes(records, common)
+    yield from _flows(records, common)
 
 
 def _read_sheets(document: Document) -> Iterator[Rows]:
-    tables = find_tables(document, _is_sheet_header)
-    # The yearly report also has sheets for other markets, with like columns.
-    day_ahead = [table for table in tables if re.match(r"dt(cr)?$|dam$|dayahead|dennitrh", fold(table[0].name))]
-    for sheet, header in day_ahead or tables[:1]:
-        above = sheet.text_above(header)
-        if re.search(r"vnitrodenn|intraday", fold(sheet.name + above)):
-            raise OtherKind("OTE's intraday results are a kind of file that spotlake does not keep.")
-        records = _period_table(document, sheet, header)
-        if not records.count:
-            raise NoResults("the table has no rows.")
-        if dated := records.find(*_DAY):
-            day = records.days(dated)
-        else:
-            day = records.on_day(day_number(_titled_day(above) or document.outside_day()))
-        minutes: Integers | int = 60 if records.find("hodina", "hour") else traded_minutes(day)
-        if label := records.starting("timeinterval", "casovyinterval", "interval"):
-            minutes = spread(records.codes(label, _label_minutes, "an interval like 00:00-00:15"), 60)
-        common = _common(day, records.periods(records.require(records.find(*_PERIOD), "Hour")), minutes)
-        prices = {
-            currency_in(title): name for name, title in reversed(records.titles.items()) if name.startswith(_PRICE)
-        }
-        if not prices:
-            raise Unreadable("the table of periods has no price column.")
-        for currency, name in prices.items():
-            yield Rows(PRICES, zone="CZ", currency=currency, price=records.numbers(name), **common)
-        yield _volumes(records, common)
-        yield from _flows(records, common)
+    has_rows = has_intraday = False
+    for sheet, header in find_tables(document, _is_sheet_header):
+        titles = "\n".join(sheet.lines_above(header))
+        if _SHEETS_NOT_KEPT.has_sheet(sheet.name) or re.search(r"vnitrodenn|intraday", fold(sheet.name + titles)):
+            sheet.take_all()
+            has_intraday = True
+        elif (records := _period_table(document, sheet, header)).count:
+            has_rows = True
+            yield from _read_table(records, titles)
+    if has_intraday and not has_rows:
+        raise OtherKind("It holds OTE's intraday results or another of its markets, which spotlake does not keep.")
+    if not has_rows:
+        raise no_rows(document)
 
 
 READERS = (
-    Reader("OTE SOAP reply", "ote", _is_soap, _read_soap),
-    Reader("OTE chart JSON", "ote", _is_chart, _read_chart),
-    Reader("OTE daily workbook or yearly report", "ote", has_table(_is_sheet_header), _read_sheets),
+    Reader(
+        "OTE SOAP reply",
+        "ote",
+        _is_soap,
+        _read_soap,
+        not_kept=NotKept(columns=r"hourlyprice|periodinterval|(import|export)(cz)?"),
+    ),
+    Reader("OTE chart JSON", "ote", _is_chart, _read_chart, not_kept=NotKept(columns=r"60min\w+")),
+    Reader(
+        "OTE daily workbook or yearly report",
+        "ote",
+        has_table(_is_sheet_header),
+        _read_sheets,
+        not_kept=_SHEETS_NOT_KEPT,
+        titles=(
+            "Hour;Price (EUR/MWh);Volume (MWh);Export (MWh)",
+            "Hodina;Cena (EUR/MWh);Množství (MWh);Export (MWh)",
+            "Period;Time interval;15 min price (EUR/MWh);Volume (MWh)",
+            "Perioda;Časový interval;15 min cena (EUR/MWh);Množství (MWh)",
+        ),
+    ),
 )
