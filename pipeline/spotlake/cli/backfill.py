@@ -81,10 +81,9 @@ def backfill(
 def nightly(home: HomeOption = None) -> None:
     """Load the inbox, fill gaps, ask again for recent days, compact, and clear superseded files."""
     from spotlake.monitoring.runs import watched_nightly
-    from spotlake.settings import load_settings
 
     own = Home(home)
     with progress_bar("Downloading") as show:
-        report = watched_nightly(own, load_settings(own), progress=show)
+        report = watched_nightly(own, progress=show)
     say(f"Upkeep: {counted(report.files_merged, 'file')} merged away, {report.files_removed:,} removed.")
     _finish(report)

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 
 from spotlake.home import Home
 from spotlake.market.sessions import SessionRule, Sitting, publication_times, rules_collecting, rules_on
-from spotlake.settings import load_settings
+from spotlake.settings import readable_settings
 from spotlake.settings.market import MarketSettings
 from spotlake.store import catalog
 
@@ -56,7 +56,7 @@ class Deadlines:
 
 def calendar(home: Home, day: date) -> list[Sitting]:
     with catalog.connect(home, [SCENARIOS]) as connection:
-        deadlines = Deadlines(connection, load_settings(home), day, day)
+        deadlines = Deadlines(connection, readable_settings(home), day, day)
     return [deadlines.sitting(rule, day) for rule in rules_on(day)]
 
 

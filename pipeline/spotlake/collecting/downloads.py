@@ -1,6 +1,7 @@
 """Downloads windows of days, sources side by side, loads what comes, and compares it with what was asked for."""
 
 import io
+import logging
 import queue
 import threading
 import time
@@ -17,6 +18,8 @@ from spotlake.market import clock
 from spotlake.market.sessions import rule_on
 from spotlake.store.archive import Archive, Delivery
 from spotlake.transport.source import Feed, Reply, Source, SourceDown, SourceFailure
+
+log = logging.getLogger(__name__)
 
 _FAILURES_IN_A_ROW = 3
 _GATHER_SECONDS = 3.0
@@ -89,6 +92,8 @@ def download(
                 f"{each.window}: failed: {each.failure}." for each in fetched if each.failure and each.was_asked
             ]
             report.windows += len(fetched)
+            for each in (each for each in fetched if each.was_asked):
+                log.info("Asked for %s.", each.window)
             remainders = _compare(stored, fetched, loads.files)
             again += remainders
             total += len(remainders)

@@ -41,6 +41,8 @@ def statements(home: Home, *, for_reading: bool = False) -> dict[str, Stated]:
     except OSError as error:
         if not (for_reading and isinstance(error, PermissionError)):
             raise UsageError(f"{home.settings_file} cannot be read: {error.strerror}.") from None
+        if not home.shared_settings.exists():
+            _warn(home, f"{home.settings_file} may not be read, so the defaults apply until the next load.")
         found = stated.in_file(home, read_json(home.shared_settings, {}).get("values", {}), strict=False)
     for name, each in stated.in_environment().items():
         below = found[name].value if name in found else None
@@ -78,12 +80,16 @@ def settings_of(home: Home, found: Mapping[str, Stated]) -> Settings:
     raise UsageError(f"The setting {'.'.join(place)} (in {where}) is wrong: {reason}.")
 
 
-def _with_warnings(home: Home, settings: Settings) -> Settings:
+def _warn(home: Home, doubt: str) -> None:
     """A process gives each warning once, however often it reads the settings."""
+    if (home.path, doubt) not in _warned:
+        _warned.add((home.path, doubt))
+        print(f"Warning: {doubt}", file=sys.stderr)
+
+
+def _with_warnings(home: Home, settings: Settings) -> Settings:
     for doubt in doubts(settings):
-        if (home.path, doubt) not in _warned:
-            _warned.add((home.path, doubt))
-            print(f"Warning: {doubt}", file=sys.stderr)
+        _warn(home, doubt)
     return settings
 
 
@@ -99,7 +105,11 @@ def readable_settings(home: Home) -> Settings:
 def share_settings(home: Home) -> None:
     """Write down what the views and the days' states depend on, beside the tables and as readable as they are."""
     values = load_settings(home).model_dump(mode="json", include=_SHARED, exclude_defaults=True)
-    write_json(home.shared_settings, {"digest": home.settings_digest(), "values": values})
+    shared = {"digest": home.settings_digest(), "values": values}
+    with suppress(SpotlakeError):
+        if read_json(home.shared_settings, None) == shared:
+            return
+    write_json(home.shared_settings, shared)
 
 
 def alert_settings(home: Home) -> Settings:

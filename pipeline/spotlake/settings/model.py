@@ -30,6 +30,9 @@ class Settings(DownloadSettings, MarketSettings):
     grace_days: float = Field(7, ge=0)
     airflow_history_days: float = Field(30, ge=2)
 
+    def secrets(self) -> list[str]:
+        return [*(address.get_secret_value() for address in self.notify_urls), *super().secrets()]
+
     @field_validator("sources", mode="before")
     @classmethod
     def _known_sources(cls, value: Any) -> Any:

@@ -37,7 +37,7 @@ def literal(value: object) -> str:
 
 def stamp(home: Home, manifest: Manifest) -> str:
     """Changes whenever the catalog would."""
-    settings = home.settings_file.read_bytes() if home.settings_file.exists() else b""
+    settings = home.settings_digest().encode()
     settings += "".join(sorted(f"{n}={v}" for n, v in os.environ.items() if n.upper().startswith(_SHAPING))).encode()
     sql = "".join(each.sql for each in views.definitions().values()).encode()
     return f"{manifest.commit} {__version__} {hashlib.sha256(settings + sql).hexdigest()[:16]}"
@@ -86,10 +86,10 @@ def _insertion(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[str]:
 
 
 def _references(home: Home) -> References:
-    from spotlake.settings import load_settings  # here, so that opening a current catalog is quick
+    from spotlake.settings import readable_settings  # here, so that opening a current catalog is quick
     from spotlake.store.reference import reference_tables
 
-    settings = load_settings(home)
+    settings = readable_settings(home)
     tables = reference_tables(settings.tso_shares, settings.decoupled)
     return tuple((table, tuple(map(tuple, rows))) for table, rows in tables)
 

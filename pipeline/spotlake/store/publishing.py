@@ -7,6 +7,7 @@ from spotlake.errors import SpotlakeError
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
 from spotlake.model.ledger import TABLES
+from spotlake.settings import share_settings
 from spotlake.store import catalog, delta
 from spotlake.store.manifest import Manifest
 from spotlake.store.parquet import file_path
@@ -39,5 +40,6 @@ def publish(home: Home, manifest: Manifest, *, everything: bool = False) -> None
     wanted["catalog"] = f"{catalog.stamp(home, manifest)} {home.path}"
     if published.get("catalog") != wanted["catalog"] or not home.catalog.exists():
         catalog.replace(home, manifest)
+    share_settings(home)
     if published != wanted:
         write_json(record, wanted)
