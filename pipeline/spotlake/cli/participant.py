@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from spotlake.bundle import bundled
-from spotlake.cli.options import Format, FormatOption, HomeOption, day_option, examples, minutes_option
+from spotlake.cli.options import DateOrderOption, Format, FormatOption, HomeOption, day_option, examples, minutes_option
 from spotlake.cli.printing import print_rows, say
 from spotlake.home import Home
 
@@ -36,6 +36,7 @@ def standing_offers(
     seed: Annotated[
         int | None, typer.Option(help="Play one draw, the same all week, instead of giving a range.")
     ] = None,
+    date_order: DateOrderOption = None,
     example: Annotated[bool, example_option("standing-offers.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
@@ -49,12 +50,17 @@ def standing_offers(
       point         the offer point
       side          buy or sell
       period        from 1
-      price, mw     EUR/MWh and MW; mw may be left out
+      price, mw     EUR/MWh and MW; a bid with no price has no limit; mw may be left out
       submitted_at  like 2026-02-03T09:00+01:00; without an offset, market time
+      delivery_day  optional: the one day that the offer is for
     """
+    from spotlake.market.sessions import rule_on
     from spotlake.participant.offer_ranking import rank_offers
+    from spotlake.settings import readable_settings
 
-    answer = rank_offers(file, day, seed)
+    rule = rule_on("gme", "MGP", day)
+    sitting = readable_settings(Home(home)).sitting(rule, day) if rule else None
+    answer = rank_offers(file, day, sitting, seed, date_order)
     print_rows(answer.columns, answer.rows, format)
     say(*answer.notes)
 
@@ -74,12 +80,13 @@ def reprofile(
         date | None,
         day_option(
             "--from-day",
-            "The day that FILE was written for. Default: the day before if FILE is as long, else any 24 hours.",
+            "The day that FILE was written for. Default: its own date, else the day before if as long, else 24 hours.",
         ),
     ] = None,
     minutes: Annotated[
         int | None, minutes_option("The length of a period. Default: the longest that fits FILE.")
     ] = None,
+    date_order: DateOrderOption = None,
     example: Annotated[bool, example_option("profile.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
@@ -88,12 +95,13 @@ def reprofile(
 
     \b
     Columns of FILE:
-      period      from 1; it may repeat, for several units
-      any others  carried along; a column day or delivery_day gets the new day
+      period      from 1; it may repeat, for several units. Or GME's Ora, Hour, Periodo
+      day         optional: the day it is for, which becomes the new day. Or Data, Date
+      any others  carried along
     """
     from spotlake.participant.reprofile import reprofile as carry_over
 
-    answer = carry_over(file, day, from_day, minutes)
+    answer = carry_over(file, day, from_day, minutes, date_order)
     print_rows(answer.columns, answer.rows, format)
     say(*answer.notes)
 
@@ -104,6 +112,7 @@ def reprofile(
 )
 def mpeg(
     file: FileArgument,
+    date_order: DateOrderOption = None,
     example: Annotated[bool, example_option("mpeg-events.csv")] = False,
     format: FormatOption = Format.TABLE,
     home: HomeOption = None,
@@ -118,16 +127,17 @@ def mpeg(
       delivery_day  for account, book and submit
       profile       base or peak; for book and submit
       side          buy or sell; for account, book and submit
-      mw            the account's limit, the margin booked, or the quantity
+      mw            the account's limit, the margin booked, or the quantity; empty to revoke all
       order         for submit, match and revoke
-      account       for account; accounts are filled in the order listed
+      account       for account; accounts are filled in the order last listed
     """
     from spotlake.loading.ingest import ingest
     from spotlake.loading.positions import unplaced
+    from spotlake.parsing.document import Hints
     from spotlake.participant.margin_replay import replay_margins
 
-    answer, own = replay_margins(file), Home(home)
-    report = ingest(own, [file])
+    answer, own = replay_margins(file, date_order), Home(home)
+    report = ingest(own, [file], Hints(date_order=date_order))
     print_rows(answer.columns, answer.rows, format)
     problems = [*report.problems(), *unplaced(own, {(row[1], row[5]) for row in answer.rows})]
     say(*answer.notes, *problems)

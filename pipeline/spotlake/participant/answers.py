@@ -21,11 +21,26 @@ class Answer:
     ok: bool = True
 
 
-def read_file(path: Path, reader: Callable[[Document], T], day: date | None = None, date_order: str | None = None) -> T:
+def read_file(
+    path: Path,
+    reader: Callable[[Document], T],
+    day: date | None = None,
+    date_order: str | None = None,
+    notes: list[str] | None = None,
+) -> T:
+    """Adds to `notes` what the reader passed over."""
     if not path.is_file():
         raise UsageError(f"{path}: there is no such file.")
     with path.open("rb") as stream:
+        document = Document(path.name, stream, path.stat().st_size, Hints(day, date_order=date_order))
         try:
-            return reader(Document(path.name, stream, path.stat().st_size, Hints(day, date_order=date_order)))
+            found = reader(document)
         except Refusal as refusal:
             raise SpotlakeError(f"{path.name}: {refusal}") from None
+        if notes is not None:
+            notes += [f"{path.name}: {each}" for each in _remarks(document)]
+        return found
+
+
+def _remarks(document: Document) -> list[str]:
+    return [finding.message for finding in document.findings]

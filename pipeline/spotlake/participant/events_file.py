@@ -10,11 +10,12 @@ from spotlake.market.clock import day_number, market_day, numbered_day
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import has_table
+from spotlake.parsing.records import Records, has_table
 from spotlake.parsing.text import fold
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_table
-from spotlake.participant.margins import Event, replay, unclosed
+from spotlake.participant.events import Event, doubts, replay
 from spotlake.participant.positions import accounts_text
+from spotlake.participant.typed_cells import note_unused_columns, one_spelling, texts_of
 
 COLUMNS = ("time", "participant", "action", "delivery_day", "profile", "side", "mw", "order", "account")
 _NEEDS = {
@@ -25,12 +26,14 @@ _NEEDS = {
     "revoke": ("order",),
     "close": (),
 }
+_MAY_HAVE = {"match": ("deliveryday", "profile", "side"), "revoke": ("deliveryday", "profile", "side", "mw")}
 _PROFILES = {"base": "base", "peak": "peak", "baseload": "base", "peakload": "peak", "bsld": "base", "": ""}
 
 
 def read_events(document: Document) -> list[Event]:
     records = typed_table(document, COLUMNS, ["time"])
-    texts = {name: records.labels(name).tolist() for name in map(fold, COLUMNS)}
+    texts = {name: texts_of(records, name) for name in map(fold, COLUMNS)}
+    participants, accounts = one_spelling(texts["participant"]), one_spelling(texts["account"])
     times, actions = (
         instants(records, "time"),
         records.keywords("action", {action: action for action in _NEEDS}).tolist(),
@@ -43,24 +46,42 @@ def read_events(document: Document) -> list[Event]:
         for name in ("participant", *_NEEDS.get(action, ())):
             if not texts[name][row] or (name == "mw" and math.isnan(amounts[row]) and row not in faulty):
                 records.fault(row, name, f"is empty, but {action or 'an event'} needs it")
-        if amounts[row] < 0 or (amounts[row] == 0 and action in ("submit", "match")):
+        is_unclear = action == "revoke" and texts["mw"][row] not in ("", "-") and row not in faulty
+        if is_unclear and not amounts[row] > 0:
+            records.fault(row, "mw", "must be above 0, or empty to revoke all that is open")
+        elif amounts[row] < 0 or (amounts[row] == 0 and action in ("submit", "match")):
             records.fault(row, "mw", "must be above 0")
     refuse_faults(records)
+    note_unused_columns(records, texts)
+    _note_idle_cells(records, actions, texts)
     return [
         Event(
             records.place(row),
             times[row],
-            texts["participant"][row],
+            participants[row],
             actions[row],
             None if days[row] == NO_DAY else numbered_day(days[row]),
             profiles[row],
             sides[row],
             Decimal(0) if math.isnan(amounts[row]) else Decimal(str(amounts[row]).removesuffix(".0")),
             texts["order"][row],
-            texts["account"][row],
+            accounts[row],
         )
         for row in range(records.count)
     ]
+
+
+def _note_idle_cells(records: Records, actions: list[str], texts: dict[str, list[str]]) -> None:
+    for action, needed in _NEEDS.items():
+        used = ("time", "participant", "action", *needed, *_MAY_HAVE.get(action, ()))
+        for name in (name for name in texts if name not in used):
+            if rows := [row for row, own in enumerate(actions) if own == action and texts[name][row] not in ("", "-")]:
+                more = f" and {len(rows) - 1} more" * (len(rows) > 1)
+                records.document.warn(
+                    "unused_cell",
+                    f"{records.place(rows[0])}{more}: {records.titles[name]} {texts[name][rows[0]]!r} is not used, "
+                    f"because the action {action} takes none.",
+                )
 
 
 def _read(document: Document) -> Iterator[Rows]:
@@ -68,8 +89,8 @@ def _read(document: Document) -> Iterator[Rows]:
     for step in steps:
         if step.refusal:
             document.warn("refused_event", step.complaint)
-    for participant in unclosed(steps):
-        document.warn("open_session", f"{participant}'s last session has no close, so its trades are not registered.")
+    for check, message in doubts(steps):
+        document.warn(check, message)
     sessions = [session for step in steps for session in step.closed]
     yield Rows(
         MPEG_SESSIONS,

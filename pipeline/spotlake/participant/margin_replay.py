@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from spotlake.participant import margins
+from spotlake.participant import events
 from spotlake.participant.answers import Answer, read_file
 from spotlake.participant.events_file import read_events
 
 
-def replay_margins(path: Path) -> Answer:
-    steps = list(margins.replay(read_file(path, read_events)))
+def replay_margins(path: Path, date_order: str | None) -> Answer:
+    notes: list[str] = []
+    steps = list(events.replay(read_file(path, read_events, date_order=date_order, notes=notes)))
     margin_columns = {
         f"{side}_{profile}_mw": (side, profile) for side in ("sell", "buy") for profile in ("base", "peak")
     }
@@ -25,9 +26,7 @@ def replay_margins(path: Path) -> Answer:
         )
         for step in steps
     ]
-    notes = [f"{path.name}: {step.complaint}" for step in steps if step.refusal]
-    open_sessions = [
-        f"{name}'s last session has no close, so its trades are not registered yet." for name in margins.unclosed(steps)
-    ]
+    refusals = [f"{path.name}: {step.complaint}" for step in steps if step.refusal]
+    notes += [f"{path.name}: {message}" for _, message in events.doubts(steps)]
     columns = ["time", "participant", "action", "reference", "mw", "delivery_day", *margin_columns, "outcome"]
-    return Answer(columns, rows, notes + open_sessions, ok=not notes)
+    return Answer(columns, rows, refusals + notes, ok=not refusals)

@@ -1,11 +1,10 @@
 """MPEG margins (GME technical rule 19, sections 2 and 3)."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
+from spotlake.participant.account_order import AccountOrder
 from spotlake.participant.positions import Account, ClosedSession
 
 ZERO = Decimal(0)
@@ -14,20 +13,6 @@ OPPOSITE = {"buy": "sell", "sell": "buy"}
 
 class Refused(Exception):
     """The rule does not allow the event. Nothing has changed."""
-
-
-@dataclass(frozen=True)
-class Event:
-    place: str
-    time: datetime
-    participant: str
-    action: str
-    delivery_day: date | None = None
-    profile: str = ""
-    side: str = ""
-    mw: Decimal = ZERO
-    order: str = ""
-    account: str = ""
 
 
 @dataclass
@@ -59,7 +44,7 @@ class MarginBook:
     margins: dict[tuple[date, str, str], Margin] = field(default_factory=dict)
     orders: dict[str, Order] = field(default_factory=dict)
     sold: dict[tuple[date, str], Decimal] = field(default_factory=dict)
-    accounts: dict[tuple[date, str, str], Decimal] = field(default_factory=dict)
+    accounts: dict[tuple[date, str], AccountOrder] = field(default_factory=dict)
 
     def left(self, day: date, profile: str, side: str) -> Decimal:
         return self.margins.get((day, profile, side), Margin()).left
@@ -67,8 +52,8 @@ class MarginBook:
     def _margin(self, day: date, profile: str, side: str) -> Margin:
         return self.margins.setdefault((day, profile, side), Margin())
 
-    def name_account(self, day: date, side: str, account: str, limit: Decimal) -> None:
-        self.accounts[day, side, account] = limit
+    def name_account(self, day: date, side: str, account: str, limit: Decimal, *, after_pause: bool = False) -> None:
+        self.accounts.setdefault((day, side), AccountOrder()).name(account, limit, after_pause=after_pause)
 
     def book(self, day: date, profile: str, side: str, mw: Decimal) -> None:
         """Set the booked margin. Only what is uncommitted can be taken away."""
@@ -92,21 +77,22 @@ class MarginBook:
 
     def match(self, name: str, mw: Decimal) -> None:
         """What was committed becomes final, the order's own margin first, and the opposite side rises."""
-        order = self._open_order(name)
-        if mw > order.open_mw:
-            raise Refused(f"only {order.open_mw:f} MW of order {name} are open")
+        order = self._open_order(name, mw)
         order.open_mw -= mw
         order.borrowed = min(order.borrowed, order.open_mw)
         self._margin(order.day, order.profile, OPPOSITE[order.side]).gained += mw
         key = (order.day, order.profile)
         self.sold[key] = self.sold.get(key, ZERO) + (mw if order.side == "sell" else -mw)
 
-    def revoke(self, name: str) -> None:
-        """The unmatched part comes back to the margins that it was taken from."""
-        order = self._open_order(name)
-        self._margin(order.day, order.profile, order.side).committed -= order.open_mw - order.borrowed
-        self._margin(order.day, "base", order.side).committed -= order.borrowed
-        order.open_mw = order.borrowed = ZERO
+    def revoke(self, name: str, mw: Decimal = ZERO) -> None:
+        """`mw`, or else all that is unmatched, comes back to the margins that it was taken from: base load's first."""
+        order = self._open_order(name, mw)
+        freed = mw or order.open_mw
+        returned = min(freed, order.borrowed)
+        self._margin(order.day, order.profile, order.side).committed -= freed - returned
+        self._margin(order.day, "base", order.side).committed -= returned
+        order.open_mw -= freed
+        order.borrowed -= returned
 
     def days(self) -> list[date]:
         return sorted({key[0] for key in (*self.margins, *self.accounts)})
@@ -120,7 +106,12 @@ class MarginBook:
                 day,
                 self.sold.get((day, "base"), ZERO),
                 self.sold.get((day, "peak"), ZERO),
-                tuple(Account(side, name, limit) for (own, side, name), limit in self.accounts.items() if own == day),
+                tuple(
+                    Account(side, name, order.limits[name])
+                    for (own, side), order in self.accounts.items()
+                    if own == day
+                    for name in order.names()
+                ),
             )
             for day in self.days()
         ]
@@ -128,72 +119,11 @@ class MarginBook:
             contents.clear()
         return closed
 
-    def _open_order(self, name: str) -> Order:
+    def _open_order(self, name: str, mw: Decimal) -> Order:
         if name not in self.orders:
             raise Refused(f"there is no order {name} in this session")
         if not self.orders[name].open_mw:
             raise Refused(f"nothing of order {name} is open")
+        if mw > self.orders[name].open_mw:
+            raise Refused(f"only {self.orders[name].open_mw:f} MW of order {name} are open")
         return self.orders[name]
-
-
-@dataclass(frozen=True)
-class Step:
-    """An event, and the margins left after it for the delivery day that it concerns."""
-
-    event: Event
-    delivery_day: date | None
-    left: dict[tuple[str, str], Decimal]
-    refusal: str | None
-    closed: list[ClosedSession]
-
-    @property
-    def complaint(self) -> str:
-        what = f"{self.event.action} {self.event.order}".strip()
-        return f"{self.event.place}: {what} refused: {self.refusal}."
-
-
-def _apply(book: MarginBook, event: Event) -> list[ClosedSession]:
-    match event.action, event.delivery_day:
-        case "account", date() as day:
-            book.name_account(day, event.side, event.account, event.mw)
-        case "book", date() as day:
-            book.book(day, event.profile, event.side, event.mw)
-        case "submit", date() as day:
-            book.submit(event.order, day, event.profile, event.side, event.mw)
-        case "match", _:
-            book.match(event.order, event.mw)
-        case "revoke", _:
-            book.revoke(event.order)
-        case "close", _:
-            return book.close(event.participant, event.time)
-        case _:
-            raise Refused(f"{event.action} is not an action, or lacks its delivery day")
-    return []
-
-
-def replay(events: Iterable[Event]) -> Iterator[Step]:
-    """Apply events in order of time. Each participant has a book of its own."""
-    books: dict[str, MarginBook] = defaultdict(MarginBook)
-    for event in sorted(events, key=lambda each: each.time):
-        book, refusal, closed = books[event.participant], None, []
-        try:
-            closed = _apply(book, event)
-        except Refused as reason:
-            refusal = str(reason)
-        is_follow_up = event.action in ("match", "revoke") and event.order in book.orders
-        day = book.orders[event.order].day if is_follow_up else event.delivery_day
-        left = {
-            (side, profile): book.left(day, profile, side) if day else ZERO
-            for side in ("sell", "buy")
-            for profile in ("base", "peak")
-        }
-        yield Step(event, day, left, refusal, closed)
-
-
-def unclosed(steps: Iterable[Step]) -> list[str]:
-    """The participants with matches in a session that has not closed, whose positions are not registered yet."""
-    is_open: dict[str, bool] = {}
-    for step in steps:
-        if step.event.action in ("match", "close") and not step.refusal:
-            is_open[step.event.participant] = step.event.action == "match"
-    return [participant for participant, still in is_open.items() if still]

@@ -1,28 +1,80 @@
 """A participant's offers, which are worked on but not stored."""
 
+import math
+from dataclasses import dataclass
+from datetime import date
+
+from spotlake.market.clock import numbered_day
+from spotlake.model.rows import NO_DAY
 from spotlake.parsing.document import Document
 from spotlake.parsing.records import Records
+from spotlake.parsing.text import fold
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_periods, typed_table
+from spotlake.parsing.units import stated_minutes
 from spotlake.participant.standing_offers import Offer
+from spotlake.participant.typed_cells import note_unused_columns, numbers_except, one_spelling, texts_of
 
 OFFER_COLUMNS = ("offer", "kind", "point", "side", "period", "price", "submitted_at")
+_DAY = ("deliveryday", "day")
+_OPTIONAL = ("mw", "market", "resolutionminutes")
+_NO_LIMIT = ("", "-", "no limit", "none", "unlimited", "market", "senza limite")
+
+
+@dataclass(frozen=True)
+class OfferFile:
+    offers: list[Offer]
+    minutes: int | None
+    """The length of a period, if a column gives it."""
 
 
 def _names(records: Records, name: str) -> list[str]:
-    return records.codes(name, lambda text: text or None, "a name").tolist()
+    return [each or "" for each in records.codes(name, lambda text: text or None, "a name").tolist()]
 
 
-def read_offers(document: Document) -> list[Offer]:
+def _prices(records: Records, sides: list[str]) -> list[float]:
+    unlimited = {row for row, text in enumerate(texts_of(records, "price")) if text.casefold() in _NO_LIMIT}
+    prices: list[float] = numbers_except(records, "price", unlimited).tolist()
+    faulty = {row for row, cause in records.faults if cause.startswith(records.titles["price"])}
+    for row, price in enumerate(prices):
+        if row in unlimited and sides[row] == "buy":
+            prices[row] = math.inf
+        elif math.isnan(price) and row not in faulty:
+            records.fault(row, "price", "is not a number; only a bid to buy may leave it empty, for no limit")
+    return prices
+
+
+def _days(records: Records, name: str | None) -> list[date | None]:
+    numbers = records.days(name, may_be_empty=True).tolist() if name else [NO_DAY] * records.count
+    return [None if number == NO_DAY else numbered_day(number) for number in numbers]
+
+
+def _minutes(records: Records) -> int | None:
+    lengths = stated_minutes(records, "resolutionminutes").tolist() if records.find("resolutionminutes") else [None]
+    for row in (row for row, length in enumerate(lengths) if length != lengths[0]):
+        records.fault(row, "resolutionminutes", "is not that of the first row; rank each length in a file of its own")
+    return lengths[0]
+
+
+def read_offers(document: Document) -> OfferFile:
     records = typed_table(document, OFFER_COLUMNS, ["period", "submitted_at"])
     names, periods = _names(records, "offer"), typed_periods(records)
     kinds = records.keywords("kind", {"predefined": True, "session": False}).tolist()
     sides = records.keywords("side", {"buy": "buy", "sell": "sell"}).tolist()
-    points, prices = _names(records, "point"), records.filled_numbers("price").tolist()
-    times = instants(records, "submittedat")
-    records.optional_numbers("mw")  # it plays no part in the order, but a slip in it should not pass
-    first_rows: dict[tuple[str, int], int] = {}
+    points, times = one_spelling(_names(records, "point")), instants(records, "submittedat")
+    days, minutes = _days(records, records.find(*_DAY)), _minutes(records)
+    prices = _prices(records, sides)
+    for row, mw in enumerate(records.optional_numbers("mw").tolist()):
+        if mw < 0:
+            records.fault(row, "mw", "is below 0; the column side tells a bid from an offer")
+    if records.find("market"):
+        records.keywords("market", {"mgp": "MGP", "": "MGP"})
+    earlier_rows: dict[tuple[str, int], list[int]] = {}
     for row, key in enumerate(zip(names, periods, strict=True)):
-        if first_rows.setdefault(key, row) != row:
-            records.fault(row, "offer", f"is also on {records.place(first_rows[key])}, for the same period")
+        twins = (other for other in earlier_rows.setdefault(key, []) if len({days[row], days[other]} - {None}) < 2)
+        if (twin := next(twins, None)) is not None:
+            records.fault(row, "offer", f"is also on {records.place(twin)}, for the same period")
+        earlier_rows[key].append(row)
     refuse_faults(records)
-    return [Offer(*fields) for fields in zip(names, kinds, points, sides, periods, prices, times, strict=True)]
+    note_unused_columns(records, {*map(fold, OFFER_COLUMNS), *_OPTIONAL, records.find(*_DAY)})
+    fields = zip(names, kinds, points, sides, periods, prices, times, days, strict=True)
+    return OfferFile([Offer(*each) for each in fields], minutes)

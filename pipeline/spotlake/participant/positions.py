@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
 from spotlake.market.periods import periods_of_day
+from spotlake.participant.typed_cells import name_key
 
 PEAK_HOURS = range(8, 20)
 _ZERO = Decimal(0)
@@ -67,14 +68,22 @@ def _register(held: dict[str | None, Decimal], net_mw: Decimal, accounts: dict[s
 
 
 def net_delivery_positions(day: date, sessions: Sequence[ClosedSession]) -> list[Position]:
-    """One participant's positions for a day. A session that names no accounts for a side keeps the earlier ones."""
-    positions = []
+    """One participant's positions for a day. A session that names no accounts for a side keeps the earlier ones.
+
+    An account keeps the spelling of the first session that named it.
+    """
+    positions, spellings = [], dict[str, str]()
+    sessions = sorted(sessions, key=lambda each: each.closed_at)
+    for account in (account for session in sessions for account in session.accounts):
+        spellings.setdefault(name_key(account.name), account.name)
     for period in periods_of_day(day):
         held: dict[str | None, Decimal] = {}
         accounts: dict[str, list[Account]] = {}
-        for session in sorted(sessions, key=lambda each: each.closed_at):
+        for session in sessions:
             for side in {account.side for account in session.accounts}:
-                accounts[side] = [account for account in session.accounts if account.side == side]
+                accounts[side] = [
+                    replace(each, name=spellings[name_key(each.name)]) for each in session.accounts if each.side == side
+                ]
             peak = session.peak_mw if period.local_start.hour in PEAK_HOURS else _ZERO
             _register(held, session.base_mw + peak, accounts)
         positions += [Position(period.period, account, mw) for account, mw in held.items()]

@@ -50,6 +50,11 @@ def coarsest_minutes(last_period: int) -> int:
     return 60 if last_period <= 25 else 30 if last_period <= 50 else 15
 
 
+def hour_of(period: int, minutes: int) -> int:
+    """The consecutive hour of the day in which a period lies."""
+    return (period - 1) * minutes // 60 + 1
+
+
 def implied_source_day(day: date, last_period: int, minutes: int) -> date:
     """The day before, if the file is exactly as long as it; otherwise an ordinary day."""
     return day - DAY if last_period * minutes == hours_in_day(day - DAY) * 60 else ORDINARY_DAY

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from spotlake.market.clock import DAY, instant
+from spotlake.market.sessions import Sitting
 
 _IN_SESSION, _DRAWN, _AFTER_DRAW = range(3)
 Priority = tuple[float, int, float]
@@ -21,7 +22,10 @@ class Offer:
     side: str
     period: int
     price: float
+    """Infinite for a bid with no price limit."""
     submitted_at: datetime
+    delivery_day: date | None = None
+    """If the file says which day it is for."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,15 @@ class Rank:
 def draw_day(delivery_day: date) -> date:
     """The last Sunday before the delivery day: a draw serves Monday to Sunday."""
     return delivery_day - delivery_day.isoweekday() * DAY
+
+
+def is_too_early(offer: Offer, sitting: Sitting) -> bool:
+    """A predefined offer stands from whenever it was entered."""
+    return not offer.is_predefined and sitting.opens is not None and offer.submitted_at < sitting.opens
+
+
+def is_too_late(offer: Offer, sitting: Sitting) -> bool:
+    return sitting.closes is not None and offer.submitted_at > sitting.closes
 
 
 def applying(offers: Sequence[Offer]) -> list[Offer]:
