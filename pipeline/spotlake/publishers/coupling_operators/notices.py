@@ -1,29 +1,34 @@
 """The 4M operators' notices, as text or as a mail. The title alone gives the kind: a body may name others."""
 
-import email
-import email.policy
 import hashlib
-import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from spotlake.market import coupling
 from spotlake.market.clock import DAY, MARKET_ZONE, day_number, market_day
+from spotlake.model.ledger import Finding
 from spotlake.model.results import COUPLING_NOTICES
 from spotlake.model.rows import Labels, Rows
-from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.refusals import Unreadable
-from spotlake.parsing.text import decode, fold
+from spotlake.parsing.text import fold
+from spotlake.publishers.coupling_operators.decoupled_areas import decoupled_areas, is_everything
+from spotlake.publishers.coupling_operators.mails import Message, messages
+from spotlake.publishers.coupling_operators.sentences import SUBSTANCE, NotUnderstood, sentences, zones_in
+from spotlake.publishers.coupling_operators.thresholds import thresholds
+from spotlake.publishers.coupling_operators.written_days import MONTH, WRITTEN_DAY, readings, written_day
 
 _TITLES = {
     "riskofearlydecoupling": "risk_of_early_decoupling",
     "riskofdecoupling": "risk_of_decoupling",
     "riskoffulldecoupling": "risk_of_decoupling",
+    "riskofpartialdecoupling": "risk_of_decoupling",
     "earlydecoupling": "early_decoupling",
+    "partialdecoupling": "partial_decoupling",
     "fulldecoupling": "full_decoupling",
     "reopeningoftheorderbook": "second_auction",
     "thresholdreached": "second_auction",
@@ -36,103 +41,164 @@ _TITLES = {
 _LONGEST_TITLE = 100
 _TITLE_WITHIN_LINES = 12
 _BEFORE_TITLE = re.compile(r"(?:4m|mc|marketcoupling|czskhuro|notice|important|urgent|announcementof|\d)*")
-_SENTENCE = re.compile(r"(?i)\b(no|not|may|might|could|if|risk|avoided|averted|cancell?ed|unlikely|possible)\b")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DELIVERY = r"(?i)deliver(?:y|ed)\W+(?:(?:day|date|on|of|is|for|the|[a-z]+day)\W+){0,4}"
-_DELIVERY_DAY = re.compile(
-    rf"{_DELIVERY}(\d+[-./] ?\d+[-./] ?\d+|\d\d?[a-z]*\.? (?:of )?{_MONTH},? \d{{4}}|{_MONTH} \d\d?[a-z]*,? \d{{4}})"
-)
-_SOME_DELIVERY_DAY = re.compile(rf"(?i)delivery\s+(?:day|date)\W+(?:[a-z]+day\W+)?((?:\d|{_MONTH} \d)\S*)")
-_ZONE = re.compile(r"\b(?:CZ|SK|HU|RO)\b")
-_THRESHOLD = re.compile(r"(?i)\b(upper|lower)\s+(?=(?:price\s+)?threshold)")
-_HOURS = re.compile(r"(?i)hours?\W+(\d+(?:\s*(?:,\s*and|,|-|–|and|to)\s*\d+)*)")
+_SENTENCE = re.compile(r"(?i)\b(no|not|may(?! \d)|might|could|if|risk|avoided|averted|cancell?ed|unlikely|possible)\b")
+_FORWARDED = re.compile(r"(?i)(\s*\[[^]]*\])*\s*(fwd?|i|wg|tr)\s*:")
+_BEFORE_SUBJECT = re.compile(r"(?i)^\s*(\[[^]]*\]\s*|(fwd?|i|wg|tr|re|r|aw|subject)\s*:\s*)+")
+_DELIVERY = r"deliver(?:y|ed)\W+(?:(?:days?|dates?|on|of|is|for|the|[a-z]+day)\W+){0,4}"
+_DELIVERY_DAYS = re.compile(rf"(?i){_DELIVERY}({WRITTEN_DAY})(?:(?:[\s,&-]|and|to)+({WRITTEN_DAY})(?![\s,]*\d\d?:))?")
+_SOME_DELIVERY_DAY = re.compile(rf"(?i)delivery\s+(?:day|date)s?\W+(?:[a-z]+day\W+)?((?:\d|{MONTH} \d)\S*)")
+_FOR_DAY = re.compile(rf"(?i)\bfor\W+(?:(?:the|day|[a-z]+day)\W+){{0,2}}({WRITTEN_DAY})")
+_CLOSING = re.compile(r"(?i)(?:closing of\b[^:.]{0,40}:|finally close at)\s*(\d\d?:\d\d)")
+_IN_THE_MAIL = timedelta(minutes=5)
+"""How long after its deadline a notice may be dated without a warning."""
+
+Detail = tuple[str | None, str | None, str | None]
+"""Zone or border, direction and hours."""
 
 
 @dataclass(frozen=True)
-class _Message:
-    lines: list[str]
-    sent_at: datetime | None
+class _Notice:
+    kind: str
+    title: str
+    message: Message
+
+    @property
+    def text(self) -> str:
+        return " ".join(" ".join(self.message.lines).split())
+
+    @property
+    def body(self) -> list[str]:
+        return list(sentences("" if line.strip() == self.title else line for line in self.message.lines))
+
+    @property
+    def said(self) -> list[str]:
+        """With the title, where that names a market or an hour itself."""
+        title = re.sub(r"(?i)reopening of the order ?books?", "", _BEFORE_SUBJECT.sub("", self.title))
+        says_more = zones_in(title, by_exchange=False) or re.search(r"(?i)hours?\W+\d", title)
+        return [*sentences([title] if says_more else []), *self.body]
 
 
-def _message(document: Document) -> _Message:
-    if document.syntax != "mail":
-        return _Message(document.text.splitlines(), None)
-    is_plain = document.head[:1].isalpha() and b"\0" not in document.head
-    content = re.sub(rb"\r\n?", b"\n", document.content if is_plain else document.text.encode())
-    mail = email.message_from_bytes(content, policy=email.policy.default)
-    part = mail.get_body(("plain", "html"))
-    payload = part.get_payload(decode=True) if part else b""
-    body = decode(payload) if isinstance(payload, bytes) else ""
-    if part and part.get_content_subtype() == "html":
-        body = html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"(?i)<(br|/p|/div|/tr|/li|/h\d)[^>]*>", "\n", body)))
-    sent_at = getattr(mail["date"], "datetime", None)
-    if sent_at and not sent_at.tzinfo:
-        sent_at = sent_at.replace(tzinfo=MARKET_ZONE)
-    return _Message([str(mail["subject"] or ""), *body.splitlines()], sent_at and sent_at.astimezone(UTC))
-
-
-def _title(message: _Message) -> tuple[str, str] | None:
-    """The first line near the top that opens with a notice's title, and its kind. A sentence about one is no title."""
+def _titled(message: Message) -> _Notice | None:
+    """By the first line near the top that opens with a notice's title. A sentence about one is no title."""
     for line in [line.strip() for line in message.lines if line.strip()][:_TITLE_WITHIN_LINES]:
         for part in re.split(r"[]:|)]| [-–] ", line) if len(line) <= _LONGEST_TITLE else ():
-            folded = _BEFORE_TITLE.sub("", fold(part), count=1)
+            folded = _BEFORE_TITLE.sub("", re.sub(r"\W", "", fold(part)), count=1)
             kind = next((kind for words, kind in _TITLES.items() if folded.startswith(words)), None)
-            if kind and not (kind in ("early_decoupling", "full_decoupling") and _SENTENCE.search(line)):
-                return line, kind
+            if kind and not (coupling.scenario_of(kind).is_decoupled and _SENTENCE.search(line)):
+                return _Notice(kind, line, message)
     return None
 
 
-def _recognises(document: Document) -> bool:
-    return document.syntax in ("text", "mail") and document.size < 4_000_000 and _title(_message(document)) is not None
-
-
-def _delivery_day(document: Document, message: _Message) -> date:
-    text = " ".join(" ".join(message.lines).split())
-    if written := _DELIVERY_DAY.search(text) or _SOME_DELIVERY_DAY.search(text):
-        day = day_readings(re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|of |,(?= \d{4})", "", written[1])).get("day_first")
-        if day is None:
-            raise Unreadable(f"the notice's delivery day {written[1]!r} is not a whole date. Write it as DD.MM.YYYY.")
-        return day
-    if message.sent_at:
-        return market_day(message.sent_at) + DAY
-    # A date in a notice's name is as likely the day it was sent, so only the flag serves.
-    if document.hints.day is None:
-        raise Unreadable("the notice gives no delivery day and has no mail date. Load it with --day YYYY-MM-DD.")
-    return document.outside_day()
-
-
-def _thresholds(text: str) -> list[tuple[str | None, str | None, str | None]]:
-    """Markets are named before their thresholds, or else each within its threshold's clause."""
-    found: list[tuple[str | None, str | None, str | None]] = []
-    zones: list[str | None] = [None]
-    for line in re.sub(r"(,|\band|\bhours?)[ \t]*\n\s*(?=\d)", r"\1 ", text).splitlines():
-        lead, *clauses = _THRESHOLD.split(line)
-        zones = _ZONE.findall(lead) or zones
-        for direction, clause in zip(clauses[::2], clauses[1::2], strict=True):
-            named, listed = _ZONE.findall(clause), _HOURS.search(clause)
-            spans = re.findall(r"(\d{1,3})(?:\s*(?:-|–|to)\s*(\d{1,3}))?", listed[1] if listed else "")
-            hours = ",".join(str(hour) for first, last in spans for hour in range(int(first), int(last or first) + 1))
-            own = zones if _ZONE.search(lead) else named or zones
-            found += [(zone, direction.lower(), hours or None) for zone in own]
-            zones = named or zones
+def _notice(document: Document) -> _Notice | None:
+    """The original, if the file passes one on. A notice that only quotes an earlier one is itself the original."""
+    found: _Notice | None = None
+    for message in messages(document):
+        own = _titled(message)
+        if found and not _passes_on(found, own):
+            break
+        found = own or (found and _Notice(found.kind, found.title, message))
     return found
 
 
+def _passes_on(outer: _Notice, inner: _Notice | None) -> bool:
+    if _FORWARDED.match(outer.title) or not outer.body:
+        return inner is None or inner.kind == outer.kind
+    return inner is not None and inner.kind == outer.kind and not any(map(SUBSTANCE.search, outer.body))
+
+
+def _recognises(document: Document) -> bool:
+    return document.syntax in ("text", "mail") and document.size < 4_000_000 and _notice(document) is not None
+
+
+def _delivery_day(document: Document, notice: _Notice) -> date:
+    sent_at, text = notice.message.sent_at, notice.text
+    after_mail = market_day(sent_at) + DAY if sent_at else None
+    stated = [each for pair in _DELIVERY_DAYS.findall(text) for each in pair if each]
+    days = set()
+    for written in stated or _SOME_DELIVERY_DAY.findall(text) or _FOR_DAY.findall(text):
+        if not readings(written):
+            raise Unreadable(f"the notice's delivery day {written!r} is not a whole date. Write it as DD.MM.YYYY.")
+        expected = [day for day in (after_mail or document.hints.day,) if day]
+        days.add(written_day(document, written, expected) or readings(written)[0])  # the operators put the day first
+    if len(days) > 1:
+        raise Unreadable(f"the notice names the delivery days {' and '.join(map(str, sorted(days)))}. Keep one.")
+    if days:
+        return days.pop()
+    if after_mail:
+        return after_mail
+    # A date in a notice's name is as likely the day it was sent, so only the flag serves.
+    if document.hints.day is None:
+        raise Unreadable(
+            "the notice gives no delivery day and has no clear mail date of its own. Load it with --day YYYY-MM-DD."
+        )
+    return document.outside_day()
+
+
+def _decoupled(document: Document, notice: _Notice, day: date) -> tuple[str, list[Detail]]:
+    """The kind, which is partial if the notice spares any of the four markets, and the areas."""
+    try:
+        areas = decoupled_areas(notice.said, day)
+        if not areas and notice.kind == "partial_decoupling":
+            raise NotUnderstood(notice.title, "but not of which zone or border. Load it with --zone CZ-SK, or the like")
+    except NotUnderstood:
+        given = [coupling.area_named(each) for each in (document.hints.zone or "").split(",")]
+        if None in given:
+            raise
+        document.answer("zone", document.hints.zone)
+        areas = set(filter(None, given))
+    if not areas or (is_everything(areas) and notice.kind != "partial_decoupling"):
+        return notice.kind, []
+    kind = "early_decoupling" if notice.kind == "early_decoupling" else "partial_decoupling"
+    return kind, [(area, None, None) for area in sorted(areas)]
+
+
+def _doubts(notice: _Notice, kind: str, day: date) -> Iterator[tuple[str, str]]:
+    def clock(moment: datetime) -> str:
+        return f"{moment.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M}"
+
+    sent_at, deadline = notice.message.sent_at, coupling.notice_deadline(kind, day)
+    if sent_at and deadline and sent_at > deadline + _IN_THE_MAIL:
+        yield (
+            "late_notice",
+            f"The notice for {day} was sent at {clock(sent_at)} market time, after its deadline of {clock(deadline)}. "
+            "Is it for another day?",
+        )
+    elif sent_at and market_day(sent_at) < day - DAY:
+        yield (
+            "early_notice",
+            f"The notice for {day} was sent at {clock(sent_at)}, before that day's auction. Is it for another day?",
+        )
+    usual, stated = coupling.scenario_of(kind).closes, _CLOSING.search(notice.text)
+    if stated and coupling.follows_4m_procedure(day) and stated[1].zfill(5) != usual:
+        yield (
+            "other_closing",
+            f"The notice for {day} has the gate close at {stated[1]}, where the procedure has {usual}. "
+            "The calendar follows the procedure, or a later time in the setting postponed.",
+        )
+
+
 def _read(document: Document) -> Iterator[Rows]:
-    message = _message(document)
-    title, kind = _title(message) or ("", "")
-    text = "\n".join(message.lines)
-    details = (_thresholds(text) if kind == "second_auction" else []) or [(None, None, None)]
-    zone, direction, hours = (Labels.of(column) for column in zip(*details, strict=True))
+    notice = _notice(document)
+    assert notice is not None
+    day, kind, sent_at = _delivery_day(document, notice), notice.kind, notice.message.sent_at
+    details: list[Detail] = []
+    if kind == "second_auction":
+        named = thresholds(notice.said, day)
+        details = [(each.zone, each.direction, ",".join(map(str, each.hours)) or None) for each in named]
+    elif coupling.scenario_of(kind).is_decoupled:
+        kind, details = _decoupled(document, notice, day)
+    document.findings += [Finding("warning", check, message, day) for check, message in _doubts(notice, kind, day)]
+    zone, direction, hours = (Labels.of(column) for column in zip(*details or [(None, None, None)], strict=True))
+    text = re.sub(r"\W", "", fold(notice.text))
     yield Rows(
         COUPLING_NOTICES,
         source="4mmc",
         session="DAM",
-        delivery_day=np.full(len(details), day_number(_delivery_day(document, message))),
+        delivery_day=np.full(len(details) or 1, day_number(day)),
         notice=kind,
-        text_id=hashlib.sha256(f"{message.sent_at} {fold(text)}".encode()).hexdigest()[:12],
-        title=title,
-        sent_at=message.sent_at.timestamp() * 1e6 if message.sent_at else None,
+        text_id=hashlib.sha256(f"{sent_at} {text}".encode()).hexdigest()[:12],
+        title=notice.title,
+        sent_at=sent_at.timestamp() * 1e6 if sent_at else None,
         zone=zone,
         direction=direction,
         hours=hours,

@@ -1,44 +1,90 @@
 """Results of shadow auctions, in spotlake's own table: day, period, direction, allocated_mw, price."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
-from spotlake.market.coupling import shadow_auction_office
+import numpy as np
+
+from spotlake.market.coupling import area_named, border_name, has_regime, shadow_auction_office
 from spotlake.model.results import SHADOW_AUCTIONS
-from spotlake.model.rows import Labels, Rows
+from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import any_starts, find_tables, from_sheet, has_table
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.refusals import Unreadable
-from spotlake.parsing.text import fold
 from spotlake.parsing.units import stated_minutes, traded_minutes
 
 _DAY = ("day", "deliveryday")
+_ENDS = re.compile(r"([A-Z]{2,4}?)(\s+TO\s+|[\W_]+)([A-Z]{2,4})|([A-Z]{2})(TO|)([A-Z]{2})")
+_SOME_OFFICE = "tso"
+"""The source of an auction on a border whose office is not known."""
 
 
 def _is_header(names: list[str]) -> bool:
     return "direction" in names and any_starts(names, "allocated")
 
 
+def _points_back(sign: str) -> bool | None:
+    """None for a sign that points both ways or says nothing, as the `?` that a code page makes of either arrow."""
+    names = " ".join(unicodedata.name(each, "") for each in sign)
+    left, right = (bool(re.search(words, names)) for words in ("LEFT|LESS-THAN", "RIGHT|GREATER-THAN"))
+    if left or right:
+        return None if left and right else left
+    return False if re.fullmatch(r"TO|[-–—_/]*", sign) else None
+
+
 def _direction(text: str) -> tuple[str, str, str] | None:
-    match = re.fullmatch(r"([a-z]{2})(?:to)?([a-z]{2})", fold(text)) if "<" not in text else None
-    office = shadow_auction_office(match[1].upper(), match[2].upper()) if match else None
-    return (match[1].upper(), match[2].upper(), office.lower()) if match and office else None
+    """From, to, and the office."""
+    match = _ENDS.fullmatch(text.upper())
+    if not match:
+        return None
+    first, sign, second = (part.strip() for part in match.groups() if part is not None)
+    is_back = _points_back(sign)
+    if is_back is None or not has_regime(first, second):
+        return None
+    office = (shadow_auction_office(first, second) or _SOME_OFFICE).lower()
+    return (second, first, office) if is_back else (first, second, office)
+
+
+def _in_unit(records: Records, name: str, endings: str, unit: str) -> Floats:
+    """A title that names another unit is refused."""
+    column = records.require(records.starting(name), name)
+    if not re.fullmatch(name + endings, column):
+        raise Unreadable(f"the column {records.titles[column]!r} must be in {unit}, and named {name}.")
+    return records.filled_numbers(column)
+
+
+def _check_other_columns(records: Records, direction: Labels, allocated: Floats) -> None:
+    """They are not stored, but must agree with what is."""
+    if records.find("currency"):
+        records.keywords("currency", {"eur": "EUR", "": "EUR"})
+    if records.find("border"):
+        for row, (border, ends) in enumerate(zip(records.labels("border").tolist(), direction.tolist(), strict=True)):
+            if border and ends and area_named(border) != border_name(*ends[:2]):
+                records.fault(row, "border", f"is not that of the direction {ends[0]}>{ends[1]}")
+    for name in filter(None, map(records.starting, ("offered", "atc", "requested"))):
+        if (over := np.flatnonzero(allocated > records.numbers(name))).size:
+            records.document.warn(
+                "shadow_above_capacity",
+                f"{records.place(int(over[0]))}: more is allocated than {records.titles[name]!r} gives, "
+                f"in {over.size} of {records.count} rows.",
+            )
 
 
 def _read(document: Document) -> Iterator[Rows]:
     for sheet, header in find_tables(document, _is_header):
         records = from_sheet(document, sheet, header, (*_DAY, "period"), is_typed=True)
         day = records.days(records.require(records.find(*_DAY), "day"))
-        direction = records.codes("direction", _direction, "a direction of CZ-SK, SK-HU or HU-RO, written like CZ>SK")
+        period = records.periods(records.require("period", "period"))
+        direction = records.codes("direction", _direction, "a direction of a border in coupling_regimes, like CZ>SK")
         start, end, office = (
             Labels(direction.codes, [each and each[at] for each in direction.names]) for at in range(3)
         )
-        price = records.require(records.starting("price"), "price")
-        if price not in ("price", "priceeur", "priceeurmwh", "priceeurmw"):
-            raise Unreadable(
-                f"the column {records.titles[price]!r} must be in EUR/MWh, and named price or price_eur_mwh."
-            )
-        stated = records.find("resolutionminutes")
+        stated = records.find("resolutionminutes", "resolution")
+        minutes = stated_minutes(records, stated) if stated else traded_minutes(day)
+        allocated = _in_unit(records, "allocated", "(?!.*[kg]wh?$).*", "MW")
+        _check_other_columns(records, direction, allocated)
+        is_energy = str(records.starting("allocated")).endswith("mwh")
         yield Rows(
             SHADOW_AUCTIONS,
             source=office,
@@ -46,10 +92,10 @@ def _read(document: Document) -> Iterator[Rows]:
             from_zone=start,
             to_zone=end,
             delivery_day=day,
-            period=records.periods(records.require("period", "period")),
-            resolution_minutes=stated_minutes(records, stated) if stated else traded_minutes(day),
-            allocated_mw=records.filled_numbers(records.require(records.starting("allocated"), "allocated_mw")),
-            price_eur_mwh=records.filled_numbers(price),
+            period=period,
+            resolution_minutes=minutes,
+            allocated_mw=allocated * 60 / minutes if is_energy else allocated,
+            price_eur_mwh=_in_unit(records, "price", "(eur(mwh?)?)?", "EUR/MWh"),
         )
 
 
