@@ -58,11 +58,3 @@ def calendar(home: Home, day: date) -> list[Sitting]:
     with catalog.connect(home, [SCENARIOS]) as connection:
         deadlines = Deadlines(connection, readable_settings(home), day, day)
     return [deadlines.sitting(rule, day) for rule in rules_on(day)]
-
-
-def coupling_delays(connection: catalog.Connection, first: date, last: date) -> dict[date, timedelta]:
-    return {day: results for day, _, results in connection.execute(_DELAYS, [first, last]).fetchall()}
-
-
-def delay_of(delays: dict[date, timedelta], session: str, day: date) -> timedelta:
-    return delays.get(day, timedelta()) if session == "DAM" else timedelta()
