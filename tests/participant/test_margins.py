@@ -1,13 +1,18 @@
 import copy
+import io
 import shutil
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
+from spotlake.parsing.document import Document
+from spotlake.participant.events import doubts, replay
+from spotlake.participant.events_file import read_events
 from spotlake.participant.margins import MarginBook, Refused
 from spotlake.participant.positions import net_delivery_positions
 from tests.support import publications as made
@@ -83,6 +88,55 @@ def test_an_event_that_lacks_a_field_stops_the_whole_file(lake):
     assert not lake.home.exists()
 
 
+def replayed(*lines, **options):
+    content = mpeg_events(*lines, **options).encode()
+    return list(replay(read_events(Document("events.csv", io.BytesIO(content), len(content)))))
+
+
+@pytest.mark.parametrize(
+    ("listed", "order"), [("A B B A", "B A"), ("A B C B", "B A C"), ("A B a b", "A B"), ("A B B A A B", "A B")]
+)
+def test_listing_accounts_again_sets_their_order(listed, order):
+    *_, close = replayed(*(f"account,2025-10-27,,sell,5,,{name}" for name in listed.split()), "close,,,,,,")
+    assert [account.name for account in close.closed[0].accounts] == order.split()
+
+
+def test_an_account_is_the_same_in_any_case_across_sessions(lake):
+    lake.run("mpeg", lake.write("a.csv", session("sell", 4, ("Acc", 6)))).ok()
+    lake.run("mpeg", lake.write("b.csv", session("sell", 4, ("ACC", 6), ("B", 9), trading_day="2026-03-27"))).ok()
+    assert lake.rows(POSITIONS) == [("2026-03-29", "Acc", 6 * 23), ("2026-03-29", "B", 2 * 23)]
+
+
+@pytest.mark.parametrize(
+    ("event", "refusal", "left"),
+    [
+        ("revoke,,,,2,o,", None, (9, 0)),
+        ("revoke,2025-10-27,peak,sell,4,o,", None, (10, 1)),
+        ("revoke,,,,,o,", None, (10, 2)),
+        ("revoke,,,,6,o,", "only 5 MW of order o are open", (7, 0)),
+        ("revoke,,,buy,,o,", "it says buy, but order o is for sell", (7, 0)),
+        ("match,,base,,1,o,", "it says base, but order o is for peak", (7, 0)),
+    ],
+)
+def test_a_revocation_may_be_partial_and_must_agree_with_its_order(event, refusal, left):
+    bookings = ("book,2025-10-27,base,sell,10,,", "book,2025-10-27,peak,sell,2,,")
+    *_, step = replayed(*bookings, "submit,2025-10-27,peak,sell,5,o,", event)
+    assert (step.refusal, (step.left["sell", "base"], step.left["sell", "peak"])) == (refusal, left)
+
+
+def test_a_delivery_day_begins_at_midnight_market_time(lake):
+    lines = [f"{time},P,book,2025-10-25,base,sell,1,," for time in ("2025-10-24T21:59Z", "2025-10-24T22:00Z")]
+    steps = lake.json("mpeg", lake.write("e.csv", mpeg_events() + "\n".join(lines)))
+    assert [row["outcome"] for row in steps] == ["done", "refused: the delivery day 2025-10-25 has already begun"]
+
+
+def test_booking_on_the_evening_before_a_session_is_no_session_over_two_days():
+    evening = replayed("close,,,,,,", "book,2025-10-27,base,sell,1,,", trading_day="2025-10-23")
+    morning = replayed("book,2025-10-27,base,sell,2,,", "close,,,,,,")
+    assert not list(doubts(evening + morning))
+    assert [check for check, _ in doubts(evening[1:] + morning)] == ["session_over_two_days"]
+
+
 DAYS, MW = (
     st.sampled_from([date(2025, 3, 30), date(2025, 10, 26)]),
     st.integers(1, 120).map(lambda tenths: Decimal(tenths) / 10),
@@ -128,9 +182,9 @@ class Margins(RuleBasedStateMachine):
                 if order.profile == "base" or 8 <= start.astimezone(made.ROME).hour < 20:
                     self.sold[order.day, hour] += mw if order.side == "sell" else -mw
 
-    @rule(order=ORDERS)
-    def revoke(self, order):
-        self.attempt(self.book.revoke, order)
+    @rule(order=ORDERS, mw=st.just(Decimal(0)) | MW)
+    def revoke(self, order, mw):
+        self.attempt(self.book.revoke, order, mw)
 
     @precondition(lambda self: self.book.sold)
     @rule()

@@ -54,3 +54,48 @@ def test_a_typed_file_s_faults_are_named_by_line_and_column(lake):
     lake.run("standing-offers", path, "--day", "2025-10-28").refused(
         "offers.csv: line 2: side 'sel'", "line 4: price 'fifty'", "line 4: submitted_at"
     )
+
+
+def test_the_sitting_includes_its_first_and_last_moment_and_a_predefined_offer_may_be_older(lake):
+    path = offers_file(
+        lake,
+        "early,session,A,sell,1,1,1,2020-03-01T07:59",
+        "first,session,B,sell,1,2,1,2020-03-01T08:00",
+        "last,session,C,sell,1,3,1,2020-03-09T11:00Z",
+        "late,session,D,sell,1,4,1,2020-03-09T12:00:01",
+        "old,predefined,A,sell,1,5,1,2019-01-01T09:00",
+        "new,predefined,E,sell,1,6,1,2020-03-09T13:00",
+    )
+    assert ranks(lake, path, "2020-03-10") == {"first": (1, 1), "last": (2, 2), "old": (3, 3)}
+    notes = lake.run("standing-offers", path, "--day", "2020-03-10").ok().err
+    assert "opened, at 2020-03-01 08:00 market time: early." in notes and "12:00 market time: late, new." in notes
+
+
+def test_bids_without_a_limit_rank_first_and_among_themselves_as_at_one_price(lake):
+    path = offers_file(
+        lake,
+        "cap,session,A,buy,1,4000,1,2025-10-14T08:00",
+        "standing,predefined,B,buy,1,,1,2025-10-01T09:00",
+        "today,session,C,buy,1,no limit,1,2025-10-14T09:00",
+    )
+    assert ranks(lake, path, "2025-10-15") == {"today": (1, 1), "standing": (2, 2), "cap": (3, 3)}
+    lake.run("standing-offers", offers_file(lake, "a,session,A,sell,1,,1,2025-10-14T08:00"), "--day", "2025-10-15").refused(
+        "line 2: price", "only a bid to buy"
+    )
+
+
+def test_an_offer_for_another_day_displaces_nothing(lake):
+    lines = [
+        "offer,kind,point,side,period,price,submitted_at,delivery_day",
+        "standing,predefined,A,sell,1,5,2025-10-01T09:00,",
+        "thursday,session,A,sell,1,5,2025-10-14T09:00,2025-10-16",
+    ]
+    path = lake.write("offers.csv", "\n".join(lines))
+    assert [list(ranks(lake, path, day)) for day in ("2025-10-15", "2025-10-16")] == [["standing"], ["thursday"]]
+
+
+def test_the_flag_settles_the_order_of_times(lake):
+    path = offers_file(lake, "a,session,A,sell,1,5,1,10/02/2026 09:00")
+    lake.run("standing-offers", path, "--day", "2026-02-11").refused("--date-order")
+    assert ranks(lake, path, "2026-02-11", "--date-order", "dmy") == {"a": (1, 1)}
+    assert ranks(lake, path, "2026-02-11", "--date-order", "mdy") == {}
