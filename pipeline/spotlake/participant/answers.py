@@ -38,9 +38,6 @@ def read_file(
         except Refusal as refusal:
             raise SpotlakeError(f"{path.name}: {refusal}") from None
         if notes is not None:
-            notes += [f"{path.name}: {each}" for each in _remarks(document)]
+            remarks = [*(finding.message for finding in document.findings), *document.not_understood()]
+            notes += [f"{path.name}: {each}" for each in remarks]
         return found
-
-
-def _remarks(document: Document) -> list[str]:
-    return [finding.message for finding in document.findings]

@@ -12,10 +12,11 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records, has_table
 from spotlake.parsing.text import fold
+from spotlake.parsing.typed_columns import note_unused_columns, share_date_order
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_table
 from spotlake.participant.events import Event, doubts, replay
 from spotlake.participant.positions import accounts_text
-from spotlake.participant.typed_cells import note_unused_columns, one_spelling, texts_of
+from spotlake.participant.typed_cells import one_spelling, texts_of
 
 COLUMNS = ("time", "participant", "action", "delivery_day", "profile", "side", "mw", "order", "account")
 _NEEDS = {
@@ -32,6 +33,7 @@ _PROFILES = {"base": "base", "peak": "peak", "baseload": "base", "peakload": "pe
 
 def read_events(document: Document) -> list[Event]:
     records = typed_table(document, COLUMNS, ["time"])
+    share_date_order(records, ["time", "deliveryday"])
     texts = {name: texts_of(records, name) for name in map(fold, COLUMNS)}
     participants, accounts = one_spelling(texts["participant"]), one_spelling(texts["account"])
     times, actions = (
@@ -52,7 +54,7 @@ def read_events(document: Document) -> list[Event]:
         elif amounts[row] < 0 or (amounts[row] == 0 and action in ("submit", "match")):
             records.fault(row, "mw", "must be above 0")
     refuse_faults(records)
-    note_unused_columns(records, texts)
+    note_unused_columns(document)
     _note_idle_cells(records, actions, texts)
     return [
         Event(

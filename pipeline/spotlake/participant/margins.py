@@ -95,7 +95,7 @@ class MarginBook:
         order.borrowed -= returned
 
     def days(self) -> list[date]:
-        return sorted({key[0] for key in (*self.margins, *self.accounts)})
+        return sorted({day for day, _, _ in self.margins} | {day for day, _ in self.accounts})
 
     def close(self, participant: str, time: datetime) -> list[ClosedSession]:
         """Open orders lapse and what is uncommitted is cancelled. What was matched is handed on, by delivery day."""

@@ -8,15 +8,14 @@ from spotlake.market.clock import numbered_day
 from spotlake.model.rows import NO_DAY
 from spotlake.parsing.document import Document
 from spotlake.parsing.records import Records
-from spotlake.parsing.text import fold
+from spotlake.parsing.typed_columns import note_unused_columns, share_date_order
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_periods, typed_table
 from spotlake.parsing.units import stated_minutes
 from spotlake.participant.standing_offers import Offer
-from spotlake.participant.typed_cells import note_unused_columns, numbers_except, one_spelling, texts_of
+from spotlake.participant.typed_cells import numbers_except, one_spelling, texts_of
 
 OFFER_COLUMNS = ("offer", "kind", "point", "side", "period", "price", "submitted_at")
 _DAY = ("deliveryday", "day")
-_OPTIONAL = ("mw", "market", "resolutionminutes")
 _NO_LIMIT = ("", "-", "no limit", "none", "unlimited", "market", "senza limite")
 
 
@@ -57,6 +56,7 @@ def _minutes(records: Records) -> int | None:
 
 def read_offers(document: Document) -> OfferFile:
     records = typed_table(document, OFFER_COLUMNS, ["period", "submitted_at"])
+    share_date_order(records, ["submittedat", records.find(*_DAY)])
     names, periods = _names(records, "offer"), typed_periods(records)
     kinds = records.keywords("kind", {"predefined": True, "session": False}).tolist()
     sides = records.keywords("side", {"buy": "buy", "sell": "sell"}).tolist()
@@ -75,6 +75,6 @@ def read_offers(document: Document) -> OfferFile:
             records.fault(row, "offer", f"is also on {records.place(twin)}, for the same period")
         earlier_rows[key].append(row)
     refuse_faults(records)
-    note_unused_columns(records, {*map(fold, OFFER_COLUMNS), *_OPTIONAL, records.find(*_DAY)})
+    note_unused_columns(document)
     fields = zip(names, kinds, points, sides, periods, prices, times, days, strict=True)
     return OfferFile([Offer(*each) for each in fields], minutes)

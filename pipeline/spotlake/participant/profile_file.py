@@ -11,10 +11,11 @@ from spotlake.model.rows import NO_DAY
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document
 from spotlake.parsing.numbers import Spelling, parse_numbers
-from spotlake.parsing.records import Records, find_tables
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
-from spotlake.parsing.text import cell_text, fold
-from spotlake.parsing.typed_tables import refuse_faults, typed_table
+from spotlake.parsing.text import cell_text
+from spotlake.parsing.typed_columns import note_unused_columns, share_date_order
+from spotlake.parsing.typed_tables import refuse_faults, typed_periods, typed_table_where
 from spotlake.parsing.units import minutes_of
 from spotlake.participant.typed_cells import numbers_except, texts_of
 
@@ -44,26 +45,19 @@ class Profile:
     number_titles: list[str]
 
 
-def _key_column(document: Document) -> str:
-    """The header's name for the period, or else for the hour."""
-    tables = find_tables(document, lambda names: not {*_PERIOD, *_HOUR}.isdisjoint(names))
-    if not tables:
-        raise Unreadable("no row names the column period, or GME's Ora, Hour or Periodo.")
-    sheet, header = tables[0]
-    names = [fold(cell_text(cell)) for cell in sheet.rows[header]]
-    return next(name for name in (*_PERIOD, *_HOUR) if name in names)
-
-
 def read_profile(document: Document) -> Profile:
-    key = _key_column(document)
-    records = typed_table(document, [key], [key])
+    keys = (*_PERIOD, *_HOUR)
+    wanted = "the column period, or GME's Ora, Hour or Periodo"
+    records = typed_table_where(document, lambda names: not set(keys).isdisjoint(names), keys, wanted)
+    key = records.require(records.find(*keys), "period")
     hour = records.find(*_HOUR)
     if hour and set(texts_of(records, key)) <= {"", "0"}:
         key = hour  # GME's hourly rows have period 0
-    periods = _periods(records, key)
+    periods = typed_periods(records, key)
     day_names = [
         name for name in records.titles if name in _DAY or (name in _DAY_IF_DATES and _has_dates(records, name))
     ]
+    share_date_order(records, day_names)
     days = _days(records, day_names)
     minutes = _stated_minutes(records)
     if key == hour and minutes not in (None, 60):
@@ -74,6 +68,7 @@ def read_profile(document: Document) -> Profile:
         columns[title], has_numbers = (periods, False) if name == key or name in day_names else _column(records, name)
         number_titles += [title] * (has_numbers and name not in (hour, *_PERIOD))
     refuse_faults(records)
+    note_unused_columns(document)
     return Profile(
         periods,
         [records.place(row) for row in range(records.count)],
@@ -85,15 +80,6 @@ def read_profile(document: Document) -> Profile:
         60 if key == hour else minutes,
         number_titles,
     )
-
-
-def _periods(records: Records, name: str) -> list[int]:
-    periods: list[int] = records.periods(name).tolist()
-    unreadable = {row for row, _ in records.faults}
-    for row, period in enumerate(periods):
-        if not 1 <= period <= 100 and row not in unreadable:
-            records.fault(row, name, "is not a period of any day; they are numbered from 1")
-    return periods
 
 
 def _has_dates(records: Records, name: str) -> bool:
@@ -125,7 +111,7 @@ def _stated_minutes(records: Records) -> int | None:
 
 
 def _column(records: Records, name: str) -> tuple[list[Any], bool]:
-    """Its cells, and whether it is one of numbers. If most are, they are read so that their spelling does not matter."""
+    """Its cells, and whether it is one of numbers. If most are, they are read, so that their spelling is lost."""
     texts = texts_of(records, name)
     for row in (
         row for row, text in enumerate(texts) if _ERROR_VALUE.fullmatch(text) and not _NO_VALUE.fullmatch(text)

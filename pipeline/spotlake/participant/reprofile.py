@@ -29,7 +29,8 @@ def reprofile(path: Path, day: date, from_day: date | None, minutes: int | None,
         if max(periods) * minutes > hours_in_day(source) * 60:
             raise Unreadable(
                 f"{profile.places[kept[periods.index(max(periods))]]}: period {max(periods)} does not exist in "
-                f"{_named(source)} at {minutes} minutes. Say what the file was written for with --from-day and --minutes."
+                f"{_named(source)} at {minutes} minutes. "
+                "Say what the file was written for with --from-day and --minutes."
             )
         counts_hours = _counts_hours(profile, kept, source, minutes)
     except Refusal as refusal:
@@ -125,7 +126,7 @@ def _gaps(profile: Profile, placed: Placed, plan: profiles.Reprofiling, day: dat
         yield f"No value for {periods_text(absent)} of {day}: the file has no row for that time."
     most = max(counts.values(), default=0)
     if fewer := [period for period, count in counts.items() if count < most]:
-        yield f"Fewer rows for {periods_text(fewer)} of {day} than the {most} of other periods: a unit may lack a value."
+        yield f"Fewer rows for {periods_text(fewer)} of {day} than the {most} of other periods: a unit may lack one."
     for title in profile.number_titles:
         if empty := [period for row, period in placed if profile.columns[title][row] is None]:
             yield f"No value of {title} for {periods_text(empty)} of {day}: the file gives none."

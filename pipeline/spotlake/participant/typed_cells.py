@@ -1,4 +1,4 @@
-"""What the readers of a participant's files do alike with names, and with cells that are no number or have no use."""
+"""What the readers of a participant's files do alike with names, and with cells that are no number."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -31,11 +31,3 @@ def numbers_except(records: Records, name: str, rows: Collection[int]) -> Floats
     values = records.numbers(name)
     records.faults[known:] = [fault for fault in records.faults[known:] if fault[0] not in rows]
     return values
-
-
-def note_unused_columns(records: Records, used: Collection[str | None]) -> None:
-    unused = [title for name, title in records.titles.items() if name not in used and any(texts_of(records, name))]
-    for title in unused:
-        records.document.warn(
-            "not_understood", f"The column {title!r} is not one that spotlake knows, and is not used."
-        )

@@ -220,7 +220,7 @@ def test_the_eight_notices_of_the_4m_document_are_understood(samples):
     text = (samples.parent / "rules/4m-market-coupling-2014.txt").read_text().replace("DD.MM.YYYY", "05.12.2014")
     next_slide = r"Coupling Process delayed|ATC Process delayed|ATC Modification|Decoupling and Fallback Solutions"
     examples = re.findall(
-        rf"(?s)Example Messa[gq]e.*?\n\s*(.*?)\n(?:{next_slide}|Early Decoupling|Communication)\n", text
+        rf"(?s)Example Messa\w+.*?\n\s*(.*?)\n(?:{next_slide}|Early Decoupling|Communication)\n", text
     )
     found = [rows(example, "notice", "zone", "direction", "hours", day=date(2014, 12, 5)) for example in examples]
     kinds = "results_delay risk_of_decoupling atc_update atc_delay risk_of_early_decoupling full_decoupling early_decoupling"

@@ -22,11 +22,12 @@ _BULLET = re.compile(r"(?:[•*·▪-]|\d\d?[.)])\s+(?=[^\W\d])|[•*·▪]\s*")
 _OPEN_END = re.compile(r"(?:[,&-]|\b(?:and|for|in|to|the|of|is|are|be|from|hours?|[Uu]pper|[Ll]ower|[Mm]arket))$")
 _CARRIES_ON = re.compile(r"[a-z&(,]|-? ?\d+\b")
 _FULL_STOP = re.compile(r"(?<=[.!])\s+(?=[A-Z])")
-_WORDS = frozenset(
+_COMMON_WORDS = (
     "the a an in for of on at and is are was were has have been be will its their following also both as well please "
     "note that market markets zone zones area areas bidding price prices delivery day date ahead today tomorrow "
-    "monday tuesday wednesday thursday friday saturday sunday".split()
+    "monday tuesday wednesday thursday friday saturday sunday"
 )
+_WORDS = frozenset(_COMMON_WORDS.split())
 
 
 class NotUnderstood(Unreadable):

@@ -12,6 +12,7 @@ from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.typed_columns import note_unused_columns
 from spotlake.parsing.units import stated_minutes, traded_minutes
 
 _DAY = ("day", "deliveryday")
@@ -97,6 +98,7 @@ def _read(document: Document) -> Iterator[Rows]:
             allocated_mw=allocated * 60 / minutes if is_energy else allocated,
             price_eur_mwh=_in_unit(records, "price", "(eur(mwh?)?)?", "EUR/MWh"),
         )
+    note_unused_columns(document)
 
 
 READER = Reader("Shadow auction results", "4mmc", has_table(_is_header), _read)
