@@ -3,7 +3,9 @@
 from airflow.sdk import DAG, Param, get_current_context, task
 
 from spotlake.market.sessions import calendar_sessions
+from spotlake.orchestration import manuals
 from spotlake.orchestration.assets import announce_changes
+from spotlake.orchestration.failures import failure_callback
 from spotlake.orchestration.tasks import RETRIES, plan_backfill, run_backfill
 
 SOURCES = sorted({source for source, _ in calendar_sessions()})
@@ -11,11 +13,13 @@ SOURCES = sorted({source for source, _ in calendar_sessions()})
 with DAG(
     dag_id="backfill",
     description="Downloads and loads what is missing between two delivery days",
+    doc_md=manuals.BACKFILL,
     schedule=None,
+    on_failure_callback=failure_callback("backfill"),
     default_args=RETRIES,
     params={
-        "from_day": Param(None, type=["null", "string"], format="date", title="First delivery day"),
-        "to_day": Param(None, type=["null", "string"], format="date", title="Last delivery day"),
+        "from_day": Param(type="string", format="date", title="First delivery day"),
+        "to_day": Param(type="string", format="date", title="Last delivery day"),
         "sources": Param(
             [], type=["null", "array"], examples=SOURCES, title="Sources", description="Empty: all set up."
         ),
@@ -25,7 +29,7 @@ with DAG(
         "refresh": Param(False, type="boolean", title="Ask again for days that are loaded"),
         "offers": Param(False, type="boolean", title="Also GME's public offers"),
     },
-    tags={"spotlake"},
+    tags={"spotlake", "current"},
 ) as dag:
 
     @task

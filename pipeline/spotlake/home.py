@@ -43,6 +43,7 @@ class Home:
         self.settings_file = self.path / "spotlake.toml"
         self.shared_settings = self.tables / "settings.json"
         self.expectations = self.path / "expectations"
+        self.airflow = self.path / "airflow"
         self._version_file = self.path / "FORMAT_VERSION"
         if self.path.exists() and not self.path.is_dir():
             raise UsageError(f"{self.path} is a file; the home must be a folder.")

@@ -11,12 +11,13 @@ from spotlake.home import Home
 from spotlake.market import clock
 from spotlake.monitoring.problems import Problem
 
-NIGHTLY, BACKUP, SETTINGS = "nightly", "backup", "settings"
+NIGHTLY, BACKUP, BACKFILL, SCHEDULER, SETTINGS = "nightly", "backup", "backfill", "scheduler", "settings"
 """Names of runs. A session's is its source and session; reading the settings counts as a run of its own."""
+_EXPLANATIONS_KEPT = 200
 
 
 def _read(home: Home) -> dict[str, Any]:
-    return {"finished": {}, "failures": {}} | read_json(home.state / "runs.json", {})
+    return {"finished": {}, "failures": {}, "explained": []} | read_json(home.state / "runs.json", {})
 
 
 @contextmanager
@@ -49,6 +50,16 @@ def record_success(home: Home, run: str, *, did_run: bool = True) -> None:
             record["finished"] |= {run: clock.now().isoformat()} if is_timed else {}
 
 
+def record_explained(home: Home, attempt: str) -> None:
+    """A run of Airflow's is failing for a cause that is known, so its failure is no problem of its own."""
+    with _editing(home) as record:
+        record["explained"] = [*record["explained"], attempt][-_EXPLANATIONS_KEPT:]
+
+
+def is_explained(home: Home, attempt: str) -> bool:
+    return attempt in _read(home)["explained"]
+
+
 def last_finished(home: Home, run: str) -> datetime | None:
     moment = _read(home)["finished"].get(run)
     return datetime.fromisoformat(moment) if moment else None
@@ -69,7 +80,7 @@ def run_problems(home: Home) -> Iterator[Problem]:
             yield Problem("failed_backup", None, None, None, f"The backup failed at {when}: {reason}")
         else:
             source, _, session = run.rpartition(" ")
-            message = f"The {run} run failed at {when}: {reason}"
+            message = f"The {run}{' run' * (run != SCHEDULER)} failed at {when}: {reason}"
             yield Problem("failed_run", source or None, session if source else None, None, message, run)
     if (last := last_finished(home, NIGHTLY)) and clock.now() > last + NIGHT_AND_A_HALF:
         message = f"No nightly run has finished since {last:%Y-%m-%d %H:%M}Z, which is more than 36 hours ago."

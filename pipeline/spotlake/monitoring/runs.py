@@ -18,7 +18,7 @@ from spotlake.loading.tidying import tidy
 from spotlake.monitoring.alerts import tell
 from spotlake.monitoring.channels import Alert, beat, channels
 from spotlake.monitoring.health import is_accepted_day
-from spotlake.monitoring.run_log import BACKUP, NIGHTLY, SETTINGS, record_failure, record_success
+from spotlake.monitoring.run_log import BACKFILL, BACKUP, NIGHTLY, SETTINGS, record_failure, record_success
 from spotlake.settings import Settings, alert_settings, load_settings
 
 _LONGEST_REASON = 500
@@ -90,7 +90,7 @@ def watched_backfill(
     progress: WindowProgress | None = None,
 ) -> BackfillReport:
     """A failure is recorded only for a run of Airflow's: at a terminal, somebody sees it."""
-    with recorded(home, "backfill", settings) if loaded_by else nullcontext():
+    with recorded(home, BACKFILL, settings) if loaded_by else nullcontext():
         report = backfill(home, settings, selection, refresh=refresh, loaded_by=loaded_by, progress=progress)
     _without_accepted(home, report)
     report.downloads.failures += tell(home, settings) if home.exists() else []

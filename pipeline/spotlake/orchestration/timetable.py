@@ -6,19 +6,35 @@ date lies in the future, as a day-ahead run's would.
 
 from datetime import UTC, date, datetime, time
 from typing import Any, ClassVar
+from zoneinfo import ZoneInfo
 
 import pendulum
+from airflow import settings
 from airflow.plugins_manager import AirflowPlugin
 from airflow.timetables.base import DagRunInfo, DataInterval, TimeRestriction, Timetable
 
 from spotlake.market import clock
 from spotlake.market.sessions import rule_on, rules_of
 
+_EUROPE = ("Europe/Rome", "Europe/Bucharest", "Europe/Lisbon")
+"""The web form sends its dates in UTC, without the browser's time zone."""
 
-def _named_day(moment: datetime) -> date:
-    """The date that a person meant: Airflow makes a bare date midnight, in UTC or in their time zone."""
-    day = clock.market_day(moment)
-    return day if moment == clock.instant(day) else moment.astimezone(UTC).date()
+
+def _wall_clocks(moment: datetime) -> list[datetime]:
+    """The moment as those who may have named it read it, the likeliest first."""
+    own: list[datetime] = [moment] if moment.utcoffset() else []
+    return [*own, *(moment.astimezone(zone) for zone in (UTC, settings.TIMEZONE, *map(ZoneInfo, _EUROPE)))]
+
+
+def _bare_date(moment: datetime) -> date | None:
+    """Airflow makes a bare date midnight: in UTC, in its default_timezone or in the browser's."""
+    return next((each.date() for each in _wall_clocks(moment) if each.time() == time()), None)
+
+
+def _named_day(bound: datetime) -> date:
+    """The date that a person meant by a backfill's bound, which a form may have put at the day's last minute."""
+    readings = _wall_clocks(bound)
+    return _bare_date(bound) or next((each for each in readings if each.time() >= time(23, 59)), readings[0]).date()
 
 
 class SessionTimetable(Timetable):
@@ -51,10 +67,10 @@ class SessionTimetable(Timetable):
     def delivery_day(self, logical_date: datetime | None, run_after: datetime) -> date:
         """For any kind of run. A bare date is the delivery day itself; any other time means the latest results."""
         moment = logical_date or run_after
-        is_midnight = moment.astimezone(UTC).time() == time() or moment == clock.instant(clock.market_day(moment))
-        if logical_date and is_midnight:
-            return _named_day(logical_date)
-        return self._last_published(moment) or clock.market_day(moment)
+        latest = self._last_published(moment)
+        if latest and self._publication(latest) == moment == run_after:
+            return latest  # a run of this timetable's, even if results come out at somebody's midnight
+        return (logical_date and _bare_date(logical_date)) or latest or clock.market_day(moment)
 
     def infer_manual_data_interval(self, *, run_after: pendulum.DateTime) -> DataInterval:
         return DataInterval.exact(run_after)
@@ -83,7 +99,7 @@ class SessionTimetable(Timetable):
     ) -> str:
         run_id = super().generate_run_id(run_type=run_type, run_after=run_after, data_interval=data_interval, **extra)
         if data_interval and run_type in ("scheduled", "backfill"):
-            return f"{run_id}__delivery_{self.delivery_day(data_interval.start, run_after)}"
+            return f"{run_id}__delivery_{self.delivery_day(data_interval.start, data_interval.start)}"
         return run_id
 
 

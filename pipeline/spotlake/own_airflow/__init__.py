@@ -1,0 +1,1 @@
+"""The Airflow that `spotlake airflow` keeps in the home: its set-up, and the trimming of its history."""
