@@ -82,6 +82,8 @@ def download(
     while windows:
         again: list[Window] = []
         for fetched in _arrivals(home, windows, loaded_by):
+            for each in (each for each in fetched if each.was_asked):
+                log.info("Asked for %s.", each.window)
             loads = (
                 load(home, [delivery for each in fetched for delivery in each.deliveries])
                 if any(each.deliveries for each in fetched)
@@ -92,8 +94,6 @@ def download(
                 f"{each.window}: failed: {each.failure}." for each in fetched if each.failure and each.was_asked
             ]
             report.windows += len(fetched)
-            for each in (each for each in fetched if each.was_asked):
-                log.info("Asked for %s.", each.window)
             remainders = _compare(stored, fetched, loads.files)
             again += remainders
             total += len(remainders)

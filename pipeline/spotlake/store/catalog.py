@@ -46,8 +46,10 @@ def stamp(home: Home, manifest: Manifest) -> str:
 def _folder_macro(home: Home) -> str:
     """DuckDB has no relative paths, but names its temporary folder after the open file. A moved home uses that."""
     own = literal(f"{home.catalog.name}.tmp")
-    folder = f"""CASE WHEN parse_filename(current_setting('temp_directory')) = {own}
-        THEN left(current_setting('temp_directory'), -length({own})) ELSE {literal(f"{home.path}/")} END"""
+    # In a path with a question mark, it puts the ending before that.
+    named = r"regexp_replace(current_setting('temp_directory'), '\.tmp(\?.*)$', '\1.tmp')"
+    folder = f"""CASE WHEN parse_filename({named}) = {own}
+        THEN left({named}, -length({own})) ELSE {literal(f"{home.path}/")} END"""
     return rf"CREATE MACRO internal.home() AS regexp_replace({folder}, '([\[*?])', '[\1]', 'g')"
 
 
@@ -158,7 +160,12 @@ def _build(path: Path, home: Home, manifest: Manifest) -> None:
 
 def replace(home: Home, manifest: Manifest) -> None:
     with replacing(home.catalog) as aside:
-        _build(aside, home, manifest)
+        if "?" in str(aside):  # DuckDB would put its log's ending before it, as in a URL
+            with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
+                _build(built := Path(folder, aside.name), home, manifest)
+                shutil.copyfile(built, aside)
+        else:
+            _build(aside, home, manifest)
         # An analyst's unsaved changes to the old file must not be replayed into the new one.
         Path(f"{home.catalog}.wal").unlink(missing_ok=True)
 

@@ -21,7 +21,7 @@ from spotlake.market.clock import numbered_day
 from spotlake.model.schema import Table
 from spotlake.store.manifest import DataFile
 
-_TRIPS_DELTA = re.compile(r"[][^|\\%]")
+_TRIPS_DELTA = re.compile(r"[][^|\\%\x00-\x1f]")
 _CONFIGURATION = {"delta.checkpointInterval": "20", "delta.logRetentionDuration": "interval 7 days"}
 
 
