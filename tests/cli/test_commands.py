@@ -175,6 +175,6 @@ def on_a_terminal(lake, *arguments):
 def test_a_terminal_gets_a_progress_bar_and_a_calendar(lake):
     assert "0/1" in on_a_terminal(lake, "ingest", lake.write("a.json", made.okte_json()))
     assert f"okte   DAM   2024-05  {' ' * 12}" in (
-        calendar := on_a_terminal(lake, "status", "--from", "2024-05-13", "--to", "2024-05-15")
+        calendar := on_a_terminal(lake, "status", "--source", "okte", "--from", "2024-05-13", "--to", "2024-05-15")
     )
     assert "okte DAM 2024-05-15 is late" in calendar

@@ -38,7 +38,6 @@ _MODULES = (
 """In the order of the help."""
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -20,14 +21,14 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _ROWS_MEASURED = 5000
 
 
-def _visible(text: str) -> str:
+def visible(text: str) -> str:
     """A file's text must not steer the terminal."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say(*messages: str) -> None:
     for message in messages:
-        print(_visible(message), file=sys.stderr)
+        print(visible(message), file=sys.stderr)
 
 
 def counted(count: int, noun: str) -> str:
@@ -59,16 +60,21 @@ def _csv_cell(value: Any) -> Any:
     return inert(plain) if isinstance(value, str) else plain
 
 
-def _table_cell(value: Any) -> str:
+def _table_cell(value: Any, decimals: int | None = None) -> str:
     plain = _plain(value)
+    if isinstance(plain, float) and decimals is not None:
+        return f"{plain:z.{decimals}f}"
     if isinstance(plain, float):
         return f"{plain + 0:.6f}".rstrip("0").rstrip(".") if abs(plain) >= 1e-6 or not plain else f"{plain:.3g}"
     if isinstance(plain, str):
-        return _visible(plain).replace("\n", r"\n")
+        return visible(plain).replace("\n", r"\n")
     return "" if plain is None else json.dumps(plain, ensure_ascii=False)
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format = Format.TABLE) -> None:
+def print_rows(
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format = Format.TABLE, decimals: int | None = None
+) -> None:
+    """Only a table is rounded to `decimals`."""
     if format == Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(inert, columns))
@@ -80,15 +86,15 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Fo
             sys.stdout.write(",\n" * (number > 0) + json.dumps(dict(zip(keys, map(_plain, row), strict=True))))
         print("]")
     else:
-        _print_table(columns, iter(rows))
+        _print_table(columns, iter(rows), partial(_table_cell, decimals=decimals))
 
 
-def _print_table(columns: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
+def _print_table(columns: Sequence[str], rows: Iterator[Sequence[Any]], as_text: Callable[[Any], str]) -> None:
     first = list(islice(rows, _ROWS_MEASURED))
-    widths = [max([len(name), *(len(_table_cell(row[at])) for row in first)]) for at, name in enumerate(columns)]
+    widths = [max([len(name), *(len(as_text(row[at])) for row in first)]) for at, name in enumerate(columns)]
     is_number = [any(type(row[at]) in (int, float, Decimal) for row in first) for at in range(len(columns))]
     for row in chain([columns, ["-" * width for width in widths]], first, rows):
-        cells = zip(map(_table_cell, row), widths, is_number, strict=True)
+        cells = zip(map(as_text, row), widths, is_number, strict=True)
         print("  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells).rstrip())
 
 
