@@ -19,7 +19,7 @@ commands = typer.Typer()
     epilog=examples("report --output report.html", "report --from 2025-01-01 --to 2025-12-31 --output 2025.html"),
 )
 def report(output: OutputOption, first: FromOption = None, last: ToOption = None, home: HomeOption = None) -> None:
-    """Write one HTML page that works offline: what is loaded, prices, coupling, rejections and revisions."""
+    """Write one HTML page that works offline: the latest day's prices, the open problems, and the history."""
     from spotlake.report.page import write_report
 
     write_report(Home(home), output, first, last)
