@@ -8,6 +8,7 @@ from pytest import approx
 
 from tests.analysis.test_recipes import recipe
 from tests.support.homes import oracle_prices
+from tests.support.publications import days
 
 pytestmark = pytest.mark.xdist_group("real")
 
@@ -38,3 +39,17 @@ def test_hu_sk_s_2021_is_complete_only_with_hungary_s_prices(real, lake, samples
     assert recipe(lake, 8, zone_a="HU", zone_b="SK") == [
         ("HU", "SK", 2021, approx(178_830_305, abs=0.5), approx(0.671, abs=0.0005), 0, True)
     ]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("time,MW", [f" {hour}:00,1" for hour in range(10, 15)]),
+        ("time,kWh", [f" {hour}:{minute:02},250" for hour in range(10, 15) for minute in (0, 15, 30, 45)]),
+    ],
+)
+def test_a_megawatt_from_ten_to_three_in_2022(real, lake, header, rows):
+    lines = (f"{day}{row}" for day in days(date(2022, 1, 1), date(2022, 12, 31)) for row in rows)
+    months = real.json("value", lake.write("plant.csv", "\n".join([header, *lines])), "--zone", "NORD")
+    totals = [sum(month[name] for month in months) for name in ("energy_mwh", "value_eur", "unpriced_mwh")]
+    assert totals == approx([1825, 541_699.09, 0], abs=0.005)

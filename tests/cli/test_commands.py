@@ -16,7 +16,7 @@ from tests.support.driver import Driver, finish
 from tests.support.publications import AUTUMN, DAY, curve
 
 pytestmark = pytest.mark.xdist_group("commands")
-COMMANDS = "demo ingest backfill nightly airflow calendar periods status query tables coupling export report verify rebuild sources mpeg reprofile standing-offers"
+COMMANDS = "demo ingest backfill nightly airflow calendar periods status prices value query tables coupling export report verify rebuild sources mpeg reprofile standing-offers"
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,7 @@ from spotlake.cli.options import (
     ToOption,
     examples,
 )
+from spotlake.cli.prices import ZonesOption
 from spotlake.cli.printing import counted, say
 from spotlake.cli.query import sql_text
 from spotlake.home import Home
@@ -30,7 +31,7 @@ def export(
     output: OutputOption,
     first: FromOption = None,
     last: ToOption = None,
-    zone: Annotated[list[str] | None, typer.Option(metavar="Z", help="Only this zone; may be repeated.")] = None,
+    zone: ZonesOption = None,
     wide: Annotated[bool, typer.Option("--wide", help="A column for each zone.")] = False,
     separator: Annotated[
         str | None,

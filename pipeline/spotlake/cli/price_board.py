@@ -44,7 +44,8 @@ def _print_periods(curves: list[Curve]) -> None:
 
 
 def _summary(curve: Curve) -> tuple[object, ...]:
-    extremes = [cell for label, price in curve.extremes for cell in (price, label)] or [None] * 4
+    extremes: list[object] = [cell for label, price in curve.extremes for cell in (price, label)]
+    extremes = extremes or [None] * 4
     return curve.zone + "*" * (curve.status == "provisional"), _chart(curve), curve.base, curve.peak, *extremes
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spotlake.cli.options import DayArgument, Format, HomeOption, examples, names
+from spotlake.cli.options import Format, HomeOption, examples, names, parse_day
 from spotlake.cli.printing import print_rows, say
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
@@ -23,13 +23,27 @@ CurrencyOption = Annotated[
 ]
 
 
+def complete_zone(incomplete: str) -> list[str]:
+    from spotlake.market.zones import zones
+
+    return [zone for zone in zones() if zone.startswith(incomplete)]
+
+
+ZonesOption = Annotated[
+    list[str] | None,
+    typer.Option("--zone", metavar="Z", help="Only this zone; may be repeated.", autocompletion=complete_zone),
+]
+
+
 @commands.command(
     short_help="Show a day's day-ahead prices.",
     epilog=examples("prices", "prices 2025-10-26 --zone NORD --zone SICI", "prices --zone CZ --currency CZK"),
 )
 def prices(
-    day: DayArgument = None,  # type: ignore[assignment]
-    zone: Annotated[list[str] | None, typer.Option(metavar="Z", help="Only this zone; may be repeated.")] = None,
+    day: Annotated[
+        date | None, typer.Argument(parser=parse_day, metavar="DAY", help="As YYYY-MM-DD. Default: the latest.")
+    ] = None,
+    zone: ZonesOption = None,
     currency: CurrencyOption = None,
     format: Annotated[
         Format | None,
@@ -52,7 +66,7 @@ def prices(
     with catalog.connect(own) as connection, sql_errors():
         choice = PriceChoice.of(connection, names(zone, upper=True), currency)
         latest_days = choice.latest_days(connection)
-        day = day or max(latest_days.values(), default=None)  # type: ignore[arg-type]
+        day = day or max(latest_days.values(), default=None)
         curves = day_curves(connection, choice, day) if day else []
         if not curves:
             raise SpotlakeError(_why_none(connection, choice, day))

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -72,9 +71,12 @@ def _table_cell(value: Any, decimals: int | None = None) -> str:
 
 
 def print_rows(
-    columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format = Format.TABLE, decimals: int | None = None
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    format: Format = Format.TABLE,
+    decimals: int | Sequence[int] | None = None,
 ) -> None:
-    """Only a table is rounded to `decimals`."""
+    """Only a table is rounded to `decimals`, which may be given for each column."""
     if format == Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(inert, columns))
@@ -86,15 +88,17 @@ def print_rows(
             sys.stdout.write(",\n" * (number > 0) + json.dumps(dict(zip(keys, map(_plain, row), strict=True))))
         print("]")
     else:
-        _print_table(columns, iter(rows), partial(_table_cell, decimals=decimals))
+        _print_table(columns, iter(rows), decimals if isinstance(decimals, Sequence) else [decimals] * len(columns))
 
 
-def _print_table(columns: Sequence[str], rows: Iterator[Sequence[Any]], as_text: Callable[[Any], str]) -> None:
+def _print_table(columns: Sequence[str], rows: Iterator[Sequence[Any]], decimals: Sequence[int | None]) -> None:
     first = list(islice(rows, _ROWS_MEASURED))
-    widths = [max([len(name), *(len(as_text(row[at])) for row in first)]) for at, name in enumerate(columns)]
+    widths = [
+        max([len(name), *(len(_table_cell(row[at], decimals[at])) for row in first)]) for at, name in enumerate(columns)
+    ]
     is_number = [any(type(row[at]) in (int, float, Decimal) for row in first) for at in range(len(columns))]
     for row in chain([columns, ["-" * width for width in widths]], first, rows):
-        cells = zip(map(as_text, row), widths, is_number, strict=True)
+        cells = zip(map(_table_cell, row, decimals), widths, is_number, strict=True)
         print("  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells).rstrip())
 
 

@@ -1,0 +1,182 @@
+"""A profile of energy, however it is written, gives the same quarter-hours of UTC."""
+
+import io
+from datetime import UTC, date, datetime, time, timedelta
+
+import pytest
+from pytest import approx
+
+from spotlake.parsing.document import Document, Hints
+from spotlake.parsing.refusals import Unreadable
+from spotlake.participant.energy_file import Stated, read_energy, unit_in
+from tests.support import publications as made
+from tests.support.publications import AUTUMN, DAY, QUARTER_DAY, ROME, SPRING
+
+
+def read(content, date_order=None, **flags):
+    content = made.delimited(content) if isinstance(content, list) else content
+    content = content.encode() if isinstance(content, str) else content
+    document = Document("plant.csv", io.BytesIO(content), len(content), Hints(date_order=date_order))
+    return read_energy(document, Stated("NORD", **flags))
+
+
+def periods(content, **flags):
+    found = read(content, **flags)
+    starts = (datetime.fromtimestamp(each, UTC) for each in found.starts.tolist())
+    return sorted(zip(starts, found.minutes.tolist(), found.mwh.round(9).tolist(), strict=True))
+
+
+def clock(moment):
+    return moment.astimezone(ROME).replace(tzinfo=None)
+
+
+def until_24(end):
+    return f"{clock(end).date() - timedelta(1)} 24:00" if clock(end).time() == time() else f"{clock(end):%F %R}"
+
+
+WRITTEN = {
+    "market time": (["time"], lambda start, end, number: [clock(start)]),
+    "with offsets": (["Timestamp"], lambda start, end, number: [start.astimezone(ROME).isoformat()]),
+    "UTC by its title": (["time (UTC)"], lambda start, end, number: [f"{start:%F %R}"]),
+    "winter time by its title": (["Time UTC+1"], lambda start, end, number: [f"{start + timedelta(hours=1):%F %R}"]),
+    "pandas' index": ([""], lambda start, end, number: [start.astimezone(ROME)]),
+    "American": (["Date/Time"], lambda start, end, number: [f"{clock(start):%m/%d/%Y %I:%M %p}"]),
+    "day and period": (["day", "period"], lambda start, end, number: [clock(start).date(), number]),
+    "GME's titles": (["Data", "Periodo"], lambda start, end, number: [f"{clock(start):%Y%m%d}", number]),
+    "midnight and period": (["date", "period"], lambda start, end, number: [f"{clock(start):%F} 00:00:00", number]),
+    "day and clock": (["Datum", "Čas"], lambda start, end, number: f"{clock(start):%d.%m.%Y %R}".split()),
+    "day and range": (["day", "period"], lambda start, end, number: [clock(start).date(), f"{clock(start):%R}-{clock(end):%R}"]),
+    "range": (["MTU"], lambda start, end, number: [f"{clock(start):%d.%m.%Y %R} - {clock(end):%d.%m.%Y %R}"]),
+    "from and to": (["From", "To"], lambda start, end, number: [clock(start), clock(end)]),
+    "to the last second": (["start", "end"], lambda start, end, number: [clock(start), clock(end - timedelta(seconds=1))]),
+    "ends": (["interval_end"], lambda start, end, number: [clock(end)]),
+    "ends with 24:00": (["End time"], lambda start, end, number: [until_24(end)]),
+    "ends on the start's clock": (["end"], lambda start, end, number: [clock(start) + (end - start)]),
+    "an export": (
+        ["delivery_day", "period", "local_start", "delivery_start", "delivery_end"],
+        lambda start, end, number: [clock(start).date(), number, clock(start), f"{start:%FT%TZ}", f"{end:%FT%TZ}"],
+    ),
+}  # fmt: skip
+
+
+def whole_days(some_days, minutes, spelling="market time", title="MWh", scale=1):
+    titles, write = WRITTEN[spelling]
+    rows, expected = [[*titles, title]], []
+    for day in some_days:
+        for number, start in enumerate(made.starts(day, minutes), 1):
+            rows.append([*write(start, start + timedelta(minutes=minutes), number), (day.day + number / 4) * scale])
+            expected.append((start, minutes, day.day + number / 4))
+    return rows, expected
+
+
+@pytest.mark.parametrize("minutes", [15, 30, 60])
+@pytest.mark.parametrize("spelling", WRITTEN)
+def test_every_way_of_writing_times_keeps_both_clock_changes(spelling, minutes):
+    rows, expected = whole_days([SPRING, DAY, AUTUMN], minutes, spelling)
+    assert periods(rows) == expected
+
+
+@pytest.mark.parametrize(("title", "scale"), [("kWh", 1000), ("Output (MW)", 4), ("power_kw", 4000), ("MWh/h", 4)])
+def test_power_is_energy_by_the_length_of_its_period(title, scale):
+    rows, expected = whole_days([DAY], 15, title=title, scale=scale)
+    assert periods(rows) == expected
+
+
+@pytest.mark.parametrize("title", ["price_eur_mwh", "€/MWh", "Irradiance kWh/m2", "kWp", "kvarh", "MW or MWh"])
+def test_a_title_with_a_unit_in_it_is_not_always_energy(title):
+    assert unit_in(title) is None
+
+
+def test_a_workbook_s_cells_are_times_and_days():
+    rows, expected = whole_days([AUTUMN], 15)
+    apart = [["day", "time", "MWh"], *([stamp.date(), stamp.time(), mwh] for stamp, mwh in rows[1:])]
+    for sheet in (rows, apart):
+        assert periods(made.workbook({"Meter": [["Production in MWh"], [], *sheet, ["Total", 99]]})) == expected
+
+
+@pytest.mark.parametrize("spelling", ["market time", "day and period"])
+def test_a_history_may_change_from_hours_to_quarter_hours(spelling):
+    hours, first = whole_days([date(2025, 9, 30)], 60, spelling, "MW")
+    quarters, second = whole_days([date(2025, 10, 1)], 15, spelling, "MW", 4)
+    assert periods(hours + quarters[1:]) == first + second
+
+
+def test_a_lone_row_on_the_hour_has_the_length_of_the_days_around_it():
+    rows = "time,MW\n2024-05-13 10:00,4\n2024-05-13 10:15,4\n2024-05-14 10:00,4\n2024-05-14 11:00,4\n"
+    assert [each[1:] for each in periods(rows)] == [(15, 1)] * 4
+
+
+def test_hours_count_from_0_or_from_1_as_the_file_shows():
+    rows, expected = whole_days([DAY], 60)
+    for first in (0, 1):
+        assert (
+            periods([["date", "hour", "MWh"], *([DAY, at, row[1]] for at, row in enumerate(rows[1:], first))])
+            == expected
+        )
+
+
+def test_some_periods_of_a_day_are_hours_while_the_market_traded_hours():
+    found = read(f"day,period,MW\n{DAY},11,2\n{DAY},12,2\n")
+    assert found.starts[0] == made.starts(DAY)[10].timestamp() and "periods are hours" in found.notes[1]
+
+
+def test_flags_say_what_the_file_does_not():
+    rows = "time;Import;Export\n05/04/2024 10:00;7;1,5\n"
+    found = periods(rows, column="export", unit="MW", minutes=30, times="end", date_order="mdy")
+    assert found == [(made.utc("2024-05-04T07:30Z"), 30, approx(0.75))]
+
+
+@pytest.mark.parametrize("rows", ["time,value\n,kW\n{0} 10:15,8\n", "time,value,unit\n{0} 10:15,8,kW\n"])
+def test_the_unit_may_stand_under_the_title_or_in_a_column(rows):
+    assert periods(rows.format(DAY)) == [(made.utc("2024-05-14T08:15Z"), 15, 0.002)]
+
+
+def test_empty_cells_and_unused_columns_are_told():
+    found = read(f"time,MWh,price_eur_mwh\n{DAY} 10:00,1,50\n{DAY} 11:00,,60\n")
+    assert (
+        found.mwh.tolist() == [1] and "left out: 1, from line 3" in found.notes[1] and "price_eur_mwh" in found.notes[2]
+    )
+
+
+def numbered(day, count):
+    return "".join(f"{day},{number},1\n" for number in range(1, count + 1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "words"),
+    [
+        (f"time,MW\n{DAY} 10:00,1\n", {}, "--minutes"),
+        (f"time,MW\n{DAY} 10:00,1\n{DAY} 12:00,1\n", {}, "--minutes"),
+        (f"day,period,MW\n{QUARTER_DAY},11,1\n{QUARTER_DAY},12,1\n", {}, "--minutes"),
+        (f"day,period,MW\n{numbered(DAY, 96)}{numbered(DAY + timedelta(1), 48)}", {}, "2024-05-15 do not show"),
+        (f"day,period,MW\n{numbered(SPRING - timedelta(1), 24)}{numbered(SPRING, 24)}", {}, "line 49: .* has 1 to 23"),
+        (f"day,period,MW\n{numbered(AUTUMN, 24)}", {}, "25 hours"),
+        (f"day,period,MW\n{DAY},0,1\n{numbered(DAY, 23)}", {}, "line 2: period '0'"),
+        (f"day,hour,MW\n{DAY},10,1\n{DAY},11,1\n", {}, "from 0 or from 1"),
+        (f"time,MW\n{DAY} 10:00,1\n{DAY} 10:05,1\n", {}, "line 3: .* does not start a period of 15"),
+        (f"time,MW\n{DAY} 10:00,1\n{DAY} 10:15,1\n", {"minutes": 60}, "line 3: .* does not start a period of 60"),
+        (f"time,minutes,MW\n{DAY} 10:00,15,1\n", {"minutes": 60}, "15 minutes, not 60"),
+        (f"start,end,MW\n{DAY} 10:00,{DAY} 15:00,1\n", {}, "does not end a period of 15, 30 or 60"),
+        (f"time,MW\n{SPRING} 01:00,1\n{SPRING} 02:00,1\n", {}, "line 3: .* skipped by the clocks"),
+        (f"time,MW\n{AUTUMN} 03:00,1\n{AUTUMN} 02:00,2\n{AUTUMN} 02:00,3\n", {}, "order does not tell"),
+        (f"time,MW\n{DAY} 10:00,1\n{DAY} 11:00,1\n{DAY} 10:00,1\n", {}, "line 4: line 2 has the same time"),
+        (f"time,MW\n{DAY} 00:15,1\n2024-05-15 00:00,1\n", {}, "--times end"),
+        (f"start,MW\n{DAY} 00:15,1\n", {"times": "end"}, "start, not its end"),
+        (f"time (EET),MW\n{DAY} 00:15,1\n", {}, "another clock"),
+        (f"time,sent time,MW\n{DAY} 10:15,{DAY} 09:15,1\n", {}, "different times"),
+        ("time,MW\n04/05/2024 10:15,1\n", {}, "--date-order"),
+        (f"time,MW\n{DAY} 10:15,1\nnoon,1\n", {}, "line 3: time 'noon' is not a time"),
+        (f"time,MW\n{DAY} 10:15,some\n", {}, "line 2: MW 'some' is not a number"),
+        (f"time,MW\n{DAY} 10:15,\n", {}, "is empty"),
+        (f"time,value\n{DAY} 10:15,1\n", {}, "--unit"),
+        (f"time,MW\n{DAY} 10:15,1\n", {"unit": "kWh"}, "in MW, not in kWh"),
+        (f"time,in kWh,out kWh\n{DAY} 10:15,1,2\n", {}, "--column"),
+        (f"time,MW\n{DAY} 10:15,1\n", {"column": "kW"}, "only 'time', 'MW'"),
+        (f"time,zone,MW\n{DAY} 10:15,SICI,1\n", {}, "SICI, not for --zone NORD"),
+        (f"day,kWh\n{DAY},1\n", {}, "no column gives each row's time"),
+        ("a,b\n1,2\n", {}, "--example"),
+    ],
+)
+def test_what_could_be_misread_is_refused_with_its_cause(rows, flags, words):
+    with pytest.raises(Unreadable, match=words):
+        read(rows, **flags)
