@@ -18,6 +18,12 @@ _ORDERS: tuple[Order, Order] = ("day_first", "month_first")
 _FLAG = "Give --date-order dmy or --date-order mdy, or write the dates as YYYY-MM-DD."
 
 
+class Swapped(Unreadable):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}. Use the file as it was before, or name the right one of these two with --day.")
+        self.cause = cause
+
+
 @dataclass(frozen=True)
 class Clues:
     order: Order | None
@@ -109,7 +115,6 @@ def _unswapped(days: dict[Any, date | None], clues: Clues) -> dict[Any, date | N
     if clues.day in as_meant and clues.day not in as_read:
         return days | back
     cell = next(cell for cell in converted if back[cell] != read[cell])
-    raise Unreadable(
-        f"a spreadsheet seems to have swapped day and month, so that {read[cell]} may stand for {back[cell]}: {sign}. "
-        "Use the file as it was before, or name the right one of these two with --day."
+    raise Swapped(
+        f"a spreadsheet seems to have swapped day and month, so that {read[cell]} may stand for {back[cell]}: {sign}"
     )

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
+from spotlake.model.rows import Floats
 from spotlake.parsing.account import is_figure
 from spotlake.parsing.dates import day_readings, split_time
 from spotlake.parsing.document import Document
@@ -18,6 +21,24 @@ def share_date_order(records: Records, names: Iterable[str | None]) -> None:
     if len(proved) == 1:
         document = records.document
         document.hints = replace(document.hints, date_order="dmy" if "day_first" in proved else "mdy")
+
+
+def doubt_lost_marks(records: Records, name: str, values: Floats) -> None:
+    """A spreadsheet of another locale makes 1125 of `1.125`, and leaves `6.5` alone.
+
+    Such a number is whole and does not end in 0, and it is far above the column's decimals, of which none has three.
+    """
+    sizes = np.abs(values)
+    decimals = sizes[sizes % 1 > 0]
+    if decimals.size and (decimals.round(2) == decimals).all():
+        rows = np.flatnonzero((sizes % 1 == 0) & (sizes % 10 > 0) & (sizes > max(1000, 100 * decimals.max())))
+        if rows.size:
+            more = f" The same goes for {rows.size - 1} more." * (rows.size > 1)
+            records.document.warn(
+                "lost_decimal_mark",
+                f"{records.place(int(rows[0]))}: {records.titles[name]} {values[rows[0]]:.0f} is taken as it stands, "
+                f"but may have been {values[rows[0]] / 1000:.3f} before a spreadsheet of another locale read it.{more}",
+            )
 
 
 def note_unused_columns(document: Document) -> None:

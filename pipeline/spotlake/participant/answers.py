@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from spotlake.errors import SpotlakeError, UsageError
+from spotlake.parsing.date_order import Swapped
 from spotlake.parsing.document import Document, Hints
 from spotlake.parsing.refusals import Refusal
 
@@ -35,6 +36,8 @@ def read_file(
         document = Document(path.name, stream, path.stat().st_size, Hints(day, date_order=date_order))
         try:
             found = reader(document)
+        except Swapped as swapped:  # here, --day does not speak of the file
+            raise SpotlakeError(f"{path.name}: {swapped.cause}. Use the file as it was before.") from None
         except Refusal as refusal:
             raise SpotlakeError(f"{path.name}: {refusal}") from None
         if notes is not None:

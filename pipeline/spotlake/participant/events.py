@@ -13,6 +13,8 @@ from spotlake.participant.positions import ClosedSession
 
 _PAUSE = timedelta(minutes=5)
 """Accounts that are named further apart than this were not entered in one go."""
+_FURTHEST_AHEAD = timedelta(days=14)
+"""Daily products trade in the last days before delivery. That is unverified, so a later day gets only a note."""
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,19 @@ def doubts(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
                 f"{later.place}: {participant}'s session seems to run over two days, from {market_day(earlier.time)} "
                 f"to {market_day(later.time)}, with no close between. A close cancels what margin is left.",
             )
+        for event in [step.event for step in own if _is_far_ahead(step.event)][:1]:
+            yield (
+                "delivery_far_ahead",
+                f"{event.place}: on {market_day(event.time)}, the delivery day {event.delivery_day} is still far off. "
+                "Has a spreadsheet swapped day and month?",
+            )
         settled = [step.event.action for step in own if step.event.action in ("match", "close") and not step.refusal]
         if settled[-1:] == ["match"]:
             yield "open_session", f"{participant}'s last session has no close, so its trades are not registered yet."
+
+
+def _is_far_ahead(event: Event) -> bool:
+    return event.delivery_day is not None and event.delivery_day - market_day(event.time) > _FURTHEST_AHEAD
 
 
 def _overnight(events: Sequence[Event]) -> Iterator[tuple[Event, Event]]:

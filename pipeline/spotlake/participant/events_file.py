@@ -12,7 +12,7 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records, has_table
 from spotlake.parsing.text import fold
-from spotlake.parsing.typed_columns import note_unused_columns, share_date_order
+from spotlake.parsing.typed_columns import doubt_lost_marks, note_unused_columns, share_date_order
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_table
 from spotlake.participant.events import Event, doubts, replay
 from spotlake.participant.positions import accounts_text
@@ -54,6 +54,7 @@ def read_events(document: Document) -> list[Event]:
         elif amounts[row] < 0 or (amounts[row] == 0 and action in ("submit", "match")):
             records.fault(row, "mw", "must be above 0")
     refuse_faults(records)
+    doubt_lost_marks(records, "mw", np.array(amounts))
     note_unused_columns(document)
     _note_idle_cells(records, actions, texts)
     return [

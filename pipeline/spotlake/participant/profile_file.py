@@ -14,7 +14,7 @@ from spotlake.parsing.numbers import Spelling, parse_numbers
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import cell_text
-from spotlake.parsing.typed_columns import note_unused_columns, share_date_order
+from spotlake.parsing.typed_columns import doubt_lost_marks, note_unused_columns, share_date_order
 from spotlake.parsing.typed_tables import refuse_faults, typed_periods, typed_table_where
 from spotlake.parsing.units import minutes_of
 from spotlake.participant.typed_cells import numbers_except, texts_of
@@ -111,7 +111,7 @@ def _stated_minutes(records: Records) -> int | None:
 
 
 def _column(records: Records, name: str) -> tuple[list[Any], bool]:
-    """Its cells, and whether it is one of numbers. If most are, they are read, so that their spelling is lost."""
+    """Its cells, and whether it is one of numbers. If most are, they are read, whatever their spelling."""
     texts = texts_of(records, name)
     for row in (
         row for row, text in enumerate(texts) if _ERROR_VALUE.fullmatch(text) and not _NO_VALUE.fullmatch(text)
@@ -126,7 +126,9 @@ def _column(records: Records, name: str) -> tuple[list[Any], bool]:
         row = min(words)
         message = f"{records.place(row)}: {records.titles[name]} {texts[row]!r} is not a number, and is carried as text"
         records.document.warn("not_a_number", message + f", as are {len(words) - 1} more" * (len(words) > 1) + ".")
+    values = numbers_except(records, name, empty | words)
+    doubt_lost_marks(records, name, values)
     return [
         texts[row] if row in words else None if math.isnan(value) else int(value) if value.is_integer() else value
-        for row, value in enumerate(numbers_except(records, name, empty | words).tolist())
+        for row, value in enumerate(values.tolist())
     ], True
