@@ -132,7 +132,7 @@ def mpeg(
       account       for account; accounts are filled in the order last listed
     """
     from spotlake.loading.ingest import ingest
-    from spotlake.loading.positions import unplaced
+    from spotlake.loading.positions import namesakes, unplaced
     from spotlake.parsing.document import Hints
     from spotlake.participant.margin_replay import replay_margins
 
@@ -140,7 +140,7 @@ def mpeg(
     report = ingest(own, [file], Hints(date_order=date_order))
     print_rows(answer.columns, answer.rows, format)
     problems = [*report.problems(), *unplaced(own, {(row[1], row[5]) for row in answer.rows})]
-    say(*answer.notes, *problems)
+    say(*answer.notes, *namesakes(own, {row[1] for row in answer.rows}), *problems)
     say(
         f"Stored in {', '.join(report.tables_changed)}."
         if report.tables_changed

@@ -14,6 +14,7 @@ from spotlake.model.results import MPEG_SESSIONS, NET_DELIVERY_POSITIONS
 from spotlake.model.rows import Labels, Rows
 from spotlake.model.series_days import SeriesDays
 from spotlake.participant.positions import ClosedSession, accounts_from_text, net_delivery_positions
+from spotlake.participant.typed_cells import name_key
 from spotlake.quality.measures import measure
 from spotlake.store import catalog
 from spotlake.store.revisions import withdraw
@@ -65,6 +66,18 @@ def register(transaction: Transaction, changed: SeriesDays, publication_ids: Seq
                 publication_ids[publication],
             )
     return measure(NET_DELIVERY_POSITIONS, blocks) if blocks else None
+
+
+def namesakes(home: Home, participants: Collection[str]) -> list[str]:
+    """A message for each stored participant whose name is one of these but for its case."""
+    with catalog.connect(home, ["mpeg_sessions"]) as connection:
+        stored = connection.execute("SELECT DISTINCT participant FROM mpeg_sessions ORDER BY ALL").fetchall()
+    return [
+        f"{own} is booked apart from {other} of an earlier file. If they are one, withdraw this file and spell it so."
+        for (other,) in stored
+        for own in sorted(participants)
+        if own != other and name_key(own) == name_key(other)
+    ]
 
 
 def unplaced(home: Home, participant_days: Collection[tuple[str, date]]) -> list[str]:

@@ -70,6 +70,9 @@ def _is_key(cell: Any) -> bool:
 def _is_total(row: Row, keys: Row) -> bool:
     if any(map(_says_total, keys)):
         return True
+    words = [cell for cell in row if cell_text(cell) and not is_figure(cell)]
+    if len(words) == 1 and _says_total(words[0]) and not all(map(cell_text, keys)):  # its periods may be summed too
+        return True
     return not any(map(_is_key, keys)) and any(map(_says_total, row))
 
 

@@ -109,4 +109,10 @@ def _read(document: Document) -> Iterator[Rows]:
     )
 
 
-READER = Reader("MPEG events", "participant", has_table(lambda names: {"participant", "action"} <= set(names)), _read)
+READER = Reader(
+    "MPEG events",
+    "participant",
+    has_table(lambda names: {"participant", "action"} <= set(names)),
+    _read,
+    titles=(";".join(COLUMNS),),
+)

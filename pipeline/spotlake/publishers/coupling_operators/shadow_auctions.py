@@ -10,7 +10,7 @@ from spotlake.market.coupling import area_named, border_name, has_regime, shadow
 from spotlake.model.results import SHADOW_AUCTIONS
 from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
+from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table, no_rows
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.typed_columns import note_unused_columns
 from spotlake.parsing.units import stated_minutes, traded_minutes
@@ -73,8 +73,12 @@ def _check_other_columns(records: Records, direction: Labels, allocated: Floats)
 
 
 def _read(document: Document) -> Iterator[Rows]:
-    for sheet, header in find_tables(document, _is_header):
-        records = from_sheet(document, sheet, header, (*_DAY, "period"), is_typed=True)
+    tables = [
+        from_sheet(document, *table, (*_DAY, "period"), is_typed=True) for table in find_tables(document, _is_header)
+    ]
+    if not any(records.count for records in tables):
+        raise no_rows(document)
+    for records in (records for records in tables if records.count):
         day = records.days(records.require(records.find(*_DAY), "day"))
         period = records.periods(records.require("period", "period"))
         direction = records.codes("direction", _direction, "a direction of a border in coupling_regimes, like CZ>SK")
@@ -101,4 +105,6 @@ def _read(document: Document) -> Iterator[Rows]:
     note_unused_columns(document)
 
 
-READER = Reader("Shadow auction results", "4mmc", has_table(_is_header), _read)
+READER = Reader(
+    "Shadow auction results", "4mmc", has_table(_is_header), _read, titles=("day;period;direction;allocated_mw;price",)
+)
