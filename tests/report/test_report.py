@@ -69,4 +69,34 @@ def test_a_span_without_data_gives_a_page_that_says_so(lake):
     lake.load(made.gme_prices()).ok()
     lake.run("report", "--output", lake.folder / "report.html", "--from", "2020-01-01", "--to", "2020-01-31").ok()
     with opened(lake.folder / "report.html") as page:
-        assert "No day-ahead prices" in page.inner_text("#prices") and "31 late" in page.inner_text("#coverage")
+        assert "No day-ahead prices" in page.inner_text("#prices") and "Nothing is loaded" in page.inner_text(
+            "#coverage"
+        )
+
+
+def test_it_opens_on_the_latest_day_and_shows_what_each_figure_lacks(lake):
+    flows = {"flowSkHu": 100.0, "flowHuSk": 0.0, "priceHu": [each + 2 for each in made.curve(made.AUTUMN, zone="SK")]}
+    short = made.gme_prices(made.SPRING, periods=range(1, 20))
+    pun = made.gme_prices(made.DAY, PUN=made.curve(made.DAY))
+    files = {
+        "a": made.gme_prices(made.AUTUMN),
+        "b": made.okte_json(made.AUTUMN, "preliminary", **flows),
+        "c": short,
+        "d": pun,
+    }
+    lake.load(made.zipped(files)).refused()
+    lake.run("report", "--output", lake.folder / "report.html").ok()
+    with opened(lake.folder / "report.html", width=375) as page:
+        assert [each.get_attribute("id") for each in page.locator("section").all()][:2] == ["latest", "problems"]
+        curves = dict(page.evaluate("document.getElementById('day-chart').data.map(each => [each.name, each.y])"))
+        assert curves["SICI"][:-1] == made.curve(made.AUTUMN, zone="SICI")
+        assert "Sunday 2024-10-27" in page.inner_text("#latest") and "provisional" in page.inner_text("#latest")
+        assert page.locator("#problems li").all_inner_texts() == [each["message"] for each in lake.json("health")]
+        assert "2024-03-31" in page.inner_text("#problems")
+        drawn = page.locator("#coverage details", has_text="GME MGP").locator(".line i").all()
+        assert [each.get_attribute("class") for each in drawn] == ["rejected", "in_part", "loaded"]
+        border = page.locator("#coupling tr", has_text="HU-SK").inner_text().split()
+        assert border == ["HU-SK", "incomplete", "5,000", "8,759", "0.0%"]
+        assert page.evaluate(
+            "[...document.querySelectorAll('.scroll')].every(each => each.scrollWidth <= each.clientWidth)"
+        )

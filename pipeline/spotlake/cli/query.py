@@ -55,7 +55,7 @@ def query(
 
     text, own = sql_text(sql, file), Home(home)
     if not own.exists():
-        say(f"Nothing has been loaded into {own.path}, so its tables are empty.")
+        say(own.why_empty())
     with catalog.connect(own) as connection, sql_errors():
         print_rows(*stream(connection, text), format)
 
@@ -72,7 +72,9 @@ def tables(
 
     from spotlake.analysis import dictionary
 
-    entries = [each for each in dictionary.columns(Home(home)) if name in (None, each.name)]
+    if not (own := Home(home)).exists():
+        say(own.why_empty())
+    entries = [each for each in dictionary.columns(own) if name in (None, each.name)]
     if not entries:
         raise UsageError(f"There is no table or view {name}. `spotlake tables` lists them.")
     if format != Format.TABLE:
@@ -82,9 +84,9 @@ def tables(
         print_objects(dictionary.ColumnEntry, entries, format, leave_out=["name", "kind", "about"])
     else:
         shown = (each for each in entries if not each.name.startswith("superseded_"))
-        for (title, kind, about), own in groupby(shown, lambda each: (each.name, each.kind, each.about)):
+        for (title, kind, about), group in groupby(shown, lambda each: (each.name, each.kind, each.about)):
             columns = ", ".join(
-                each.column + f"\xa0[{each.unit}]".replace(" ", "\xa0") * bool(each.unit) for each in own
+                each.column + f"\xa0[{each.unit}]".replace(" ", "\xa0") * bool(each.unit) for each in group
             )
             parts = (textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ") for text in (about, columns))
             print(f"{title} ({kind})", *(part.replace("\xa0", " ") for part in parts), "", sep="\n")
