@@ -99,6 +99,7 @@ def replayed(*lines, **options):
 def test_listing_accounts_again_sets_their_order(listed, order):
     *_, close = replayed(*(f"account,2025-10-27,,sell,5,,{name}" for name in listed.split()), "close,,,,,,")
     assert [account.name for account in close.closed[0].accounts] == order.split()
+    assert [message[-8:] for _, message in doubts([close])] == ["B, A, C."] * (listed == "A B C B")
 
 
 def test_an_account_is_the_same_in_any_case_across_sessions(lake):

@@ -25,5 +25,10 @@ class AccountOrder:
         self.latest.append(account)
         self.in_one_go.append(account)
 
+    @property
+    def is_listed_in_part(self) -> bool:
+        """Whether the latest list leaves out accounts of an earlier one, and has moved them back."""
+        return not set(self.earlier) <= set(self.latest) and self.names()[: len(self.earlier)] != self.earlier
+
     def names(self) -> list[str]:
         return list(dict.fromkeys([*self.latest, *self.earlier]))

@@ -40,6 +40,8 @@ class Step:
     left: dict[tuple[str, str], Decimal]
     refusal: str | None
     closed: list[ClosedSession]
+    reordered: list[str]
+    """At a close: each order of accounts that a list of only some of them has changed."""
 
     @property
     def complaint(self) -> str:
@@ -93,6 +95,11 @@ def replay(events: Iterable[Event]) -> Iterator[Step]:
     previous: dict[str, Event] = {}
     for event in sorted(events, key=lambda each: each.time):
         book, refusal, closed = books[event.participant], None, []
+        reordered = [
+            f"to {side} on {day}, the order is {', '.join(order.names())}"
+            for (day, side), order in book.accounts.items()
+            if event.action == "close" and order.is_listed_in_part
+        ]
         try:
             closed = _apply(book, event, previous.get(event.participant))
         except Refused as reason:
@@ -103,7 +110,7 @@ def replay(events: Iterable[Event]) -> Iterator[Step]:
             for side in ("sell", "buy")
             for profile in ("base", "peak")
         }
-        yield Step(event, day, left, refusal, closed)
+        yield Step(event, day, left, refusal, closed, reordered)
 
 
 def doubts(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
@@ -117,6 +124,11 @@ def doubts(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
                 "session_over_two_days",
                 f"{later.place}: {participant}'s session seems to run over two days, from {market_day(earlier.time)} "
                 f"to {market_day(later.time)}, with no close between. A close cancels what margin is left.",
+            )
+        for order in (order for step in own for order in step.reordered):
+            yield (
+                "accounts_reordered",
+                f"{participant} listed only some accounts again, which puts them first: {order}.",
             )
         for event in [step.event for step in own if _is_far_ahead(step.event)][:1]:
             yield (

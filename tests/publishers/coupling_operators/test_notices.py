@@ -99,6 +99,8 @@ def test_a_title_may_be_the_whole_statement():
             "The following borders are decoupled:\n- CZ-SK\n- SK – HU\n\nMore word will come soon.",
             ["CZ-SK", "HU-SK"],
         ),
+        (PARTIAL, "Please be aware that CZ-SK is decoupled and its capacity allocated by shadow auction.", ["CZ-SK"]),
+        ("SDAC Partial Market Decoupling", "Romania is decoupled.", ["RO"]),
         (PARTIAL, "OTE has been decoupled at 13:05 CET.\nRegards\nHUPX, Budapest, Hungary", ["CZ"]),
     ],
 )

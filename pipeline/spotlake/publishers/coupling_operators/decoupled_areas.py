@@ -43,6 +43,7 @@ def _kinds() -> dict[str, str]:
         "O": r"\b(?:others?|rest|remaining)\b",
         FILLER: r"\b(?:only|borders?|interconnect\w+|links?|full|fully|partial|partially|early|remains?|stays?|still"
         r"|entire|whole|four|three|coupling|mc|shadow|auctions?|declared|announced|therefore|now|we|inform|you|this"
+        r"|informed|aware|advised|capacity|capacities|atcs?|allocated|explicit|explicitly|via|by|held|run|hereby"
         r"|it|notice|important|urgent)\b|;|\bat \d\d?:\d\d(?: ces?t)?",
     }
 

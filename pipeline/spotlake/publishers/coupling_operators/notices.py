@@ -29,6 +29,8 @@ _TITLES = {
     "riskofpartialdecoupling": "risk_of_decoupling",
     "earlydecoupling": "early_decoupling",
     "partialdecoupling": "partial_decoupling",
+    "partialmarketdecoupling": "partial_decoupling",
+    "fullmarketdecoupling": "full_decoupling",
     "fulldecoupling": "full_decoupling",
     "reopeningoftheorderbook": "second_auction",
     "thresholdreached": "second_auction",
@@ -40,7 +42,7 @@ _TITLES = {
 }
 _LONGEST_TITLE = 100
 _TITLE_WITHIN_LINES = 12
-_BEFORE_TITLE = re.compile(r"(?:4m|mc|marketcoupling|czskhuro|notice|important|urgent|announcementof|\d)*")
+_BEFORE_TITLE = re.compile(r"(?:4m|sdac|mc|marketcoupling|czskhuro|notice|important|urgent|announcementof|\d)*")
 _SENTENCE = re.compile(r"(?i)\b(no|not|may(?! \d)|might|could|if|risk|avoided|averted|cancell?ed|unlikely|possible)\b")
 _FORWARDED = re.compile(r"(?i)(\s*\[[^]]*\])*\s*(fwd?|i|wg|tr)\s*:")
 _BEFORE_SUBJECT = re.compile(r"(?i)^\s*(\[[^]]*\]\s*|(fwd?|i|wg|tr|re|r|aw|subject)\s*:\s*)+")
