@@ -150,7 +150,8 @@ class Lake:
 
         hints = job.checked_hints(_day(day), currency, session, zone, date_order)
         places = [paths] if isinstance(paths, str | os.PathLike) else paths
-        report = job.ingest(self._home, job.find_files([Path(each).expanduser() for each in places], self._home), hints)
+        named = [Path(each).expanduser() for each in places]
+        report = job.ingest(self._home, job.find_files(named, self._home), hints, folders=named)
         _warn_of(report.problems())
         rows = (
             (

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from spotlake.cli.options import DateOrderOption, HomeOption, day_option, examples
+from spotlake.cli.options import DateOrderOption, DryRunOption, Format, FormatOption, HomeOption, day_option, examples
 from spotlake.cli.printing import progress_bar
-from spotlake.cli.summaries import print_totals, say_notes, say_problems
+from spotlake.cli.summaries import print_changes, print_outcomes, print_totals, say_notes, say_problems
 from spotlake.home import Home
 
 commands = typer.Typer()
@@ -18,7 +18,7 @@ commands = typer.Typer()
     epilog=examples(
         "ingest ~/Downloads/Anno2024.zip exports/",
         "ingest ote-reply.xml --currency EUR",
-        "ingest opcom.xml --day 2024-06-15",
+        "ingest corrections.zip --dry-run",
     )
 )
 def ingest(
@@ -34,6 +34,8 @@ def ingest(
         str | None, typer.Option(metavar="Z", help="The zone, or a link like CNOR-NORD, for files that do not give it.")
     ] = None,
     date_order: DateOrderOption = None,
+    dry_run: DryRunOption = False,
+    format: FormatOption = Format.TABLE,
     home: HomeOption = None,
 ) -> None:
     """Load files, folders and zips. Each file is recognised by its content."""
@@ -50,8 +52,13 @@ def ingest(
             show(len(done), len(files))
 
         show(0, len(files))
-        report = job.ingest(own, files, hints, progress=progress)
+        report = job.ingest(own, files, hints, progress=progress, folders=paths, dry_run=dry_run)
     say_notes(report)
     say_problems(report.problems())
-    print_totals(report)
+    if dry_run:
+        print_changes(report.changes, format, dry_run=True)
+    elif format == Format.TABLE:
+        print_totals(report)
+    else:
+        print_outcomes(report, format)
     raise typer.Exit(not report.ok)

@@ -18,6 +18,7 @@ from spotlake.version import __version__
 _MODULES = (
     "demo",
     "ingest",
+    "withdraw",
     "rebuild",
     "backfill",
     "health",

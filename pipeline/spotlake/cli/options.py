@@ -59,6 +59,7 @@ HomeOption = Annotated[
     Path | None, typer.Option("--home", metavar="DIR", help="The home folder. Default: SPOTLAKE_HOME, else ./data.")
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print rows.", case_sensitive=False)]
+DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Say which days would change, and change nothing.")]
 DayArgument = Annotated[date, typer.Argument(parser=parse_day, metavar="DAY", help="A delivery day, as YYYY-MM-DD.")]
 FromOption = Annotated[date | None, day_option("--from", "First delivery day.")]
 ToOption = Annotated[date | None, day_option("--to", "Last delivery day, included.")]

@@ -4,8 +4,9 @@ import typer
 
 from spotlake.cli.options import Format, FormatOption, HomeOption, examples
 from spotlake.cli.printing import counted, print_objects, progress_bar, say
-from spotlake.cli.summaries import print_totals, say_problems
+from spotlake.cli.summaries import print_totals, say_not_understood
 from spotlake.home import Home
+from spotlake.market.clock import days_text
 
 commands = typer.Typer()
 
@@ -19,7 +20,15 @@ def rebuild(home: HomeOption = None) -> None:
         report, newly_refused = job.rebuild(Home(home))
     if newly_refused.files:
         say(f"{counted(len(newly_refused.files), 'file')} that loaded before did not now:")
-        say_problems(newly_refused.problems())
+        say(*newly_refused.problems())
+    for file in report.files:
+        if file.lost_days:
+            cause = next((each.message for each in file.findings if each.delivery_day in file.lost_days), None)
+            reason = f" {cause}" if cause and file not in newly_refused.files else ""
+            say(f"{file.name}: series that it gave are now gone on {days_text(file.lost_days, None)}.{reason}")
+    if newly_refused.files:
+        say("Where a flag is named, ingest that file again with it. The archive keeps its bytes: see the runbook.")
+    say_not_understood(report)
     print_totals(report)
     raise typer.Exit(bool(newly_refused.files))
 

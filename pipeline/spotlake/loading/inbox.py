@@ -13,7 +13,7 @@ from pathlib import Path
 
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
-from spotlake.loading.ingest import find_files, ingest, origin_of
+from spotlake.loading.ingest import find_files, ingest, oldest_first, origin_of
 from spotlake.loading.outcomes import LoadReport
 
 _STILL_ARRIVING = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
@@ -69,15 +69,15 @@ def _settled_files(home: Home) -> dict[Path, _Mark]:
     )
     if any(abs(time.time() - changed / 1e9) < _SETTLING_SECONDS for _, changed in marks.values()):
         time.sleep(_SETTLING_SECONDS)
-    settled = [(path, mark) for path, mark in _marks(marks).items() if mark == marks[path]]
-    return dict(sorted(settled, key=lambda each: (each[1][1], each[0])))
+    settled = [path for path, mark in _marks(marks).items() if mark == marks[path]]
+    return {path: marks[path] for path in oldest_first(settled)}
 
 
 def _load(home: Home, marks: dict[Path, _Mark], moved: dict[str, _Moved], loaded_by: str | None) -> LoadReport:
     if not marks:
         return LoadReport()
     hashes = {path: hash_of(path) for path in marks}
-    report = ingest(home, list(marks), channel="inbox", loaded_by=loaded_by)
+    report = ingest(home, list(marks), channel="inbox", loaded_by=loaded_by, folders=[home.inbox])
     outcomes: dict[str, LoadReport] = {}
     for file in report.files:
         outcomes.setdefault(file.origin, LoadReport()).files.append(file)

@@ -5,17 +5,21 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
+from typing import IO
 
 from spotlake import limits
 from spotlake.errors import SpotlakeError, UsageError
 from spotlake.home import Home
-from spotlake.loading.load import Progress, load
+from spotlake.loading.batches import Progress
+from spotlake.loading.formats import READERS
+from spotlake.loading.load import load, try_load
 from spotlake.loading.outcomes import FileOutcome, LoadReport
 from spotlake.market.sessions import calendar_sessions, result_sessions
 from spotlake.parsing.containers import is_litter
 from spotlake.parsing.document import Hints, too_large
+from spotlake.parsing.publication_order import in_publication_order
 from spotlake.parsing.text import cell_text
-from spotlake.store.archive import Archive, Delivery
+from spotlake.store.archive import Archive, Delivery, hash_of
 
 
 def checked_hints(
@@ -33,7 +37,7 @@ def checked_hints(
 
 
 def find_files(paths: Iterable[Path], home: Home) -> list[Path]:
-    """Folders are walked in name order, without system litter, hidden folders or the home's own files."""
+    """A folder's files come in the order of publication, without litter, hidden folders or the home's own files."""
     own, found = {home.raw, home.tables, home.state}, []
     for path in paths:
         if not path.exists():
@@ -48,8 +52,30 @@ def find_files(paths: Iterable[Path], home: Home) -> list[Path]:
                 name for name in folders if not (name.startswith(".") or is_litter(name) or here / name in own)
             ]
             inside += [Path(folder, name) for name in names if not is_litter(name) and here != home.path]
-        found += sorted(inside)
+        found += oldest_first(inside)
     return found
+
+
+def oldest_first(files: Sequence[Path]) -> list[Path]:
+    return in_publication_order(files, READERS, str, _changed_at, _opened)
+
+
+def _changed_at(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return 0
+
+
+def _opened(path: Path) -> IO[bytes]:
+    try:
+        if not path.is_file():
+            raise SpotlakeError("it is not a regular file.")
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise SpotlakeError(too_large(path.stat().st_size, limits.FILE_BYTES))
+        return path.open("rb")
+    except OSError as error:
+        raise SpotlakeError(f"it cannot be opened ({error.strerror}).") from None
 
 
 def _cannot_list(error: OSError) -> None:
@@ -68,32 +94,29 @@ def ingest(
     channel: str = "ingest",
     loaded_by: str | None = None,
     progress: Progress | None = None,
+    folders: Iterable[Path] = (),
+    dry_run: bool = False,
 ) -> LoadReport:
+    """Of two files that were found in one of the `folders` and differ, the later wins with a warning."""
+    named = [origin_of(each) for each in folders if each.is_dir()]
     archive, unopened = Archive(home), []
     given = {name: str(value) for name, value in vars(hints).items() if value}
 
     def deliveries() -> Iterator[Delivery]:
         for path in files:
             try:
-                sha256 = _archived(archive, path)
+                with _opened(path) as stream:
+                    sha256 = hash_of(stream) if dry_run else archive.keep(stream)
             except SpotlakeError as error:
                 unopened.append(FileOutcome.failed(cell_text(path.name), origin_of(path), str(error)))
             else:
-                yield Delivery(sha256, cell_text(path.name), origin_of(path), channel, given, loaded_by=loaded_by)
+                origin = origin_of(path)
+                folder = next((each for each in named if origin.startswith(f"{each}/")), None)
+                name, unarchived = cell_text(path.name), str(path.absolute()) if dry_run else None
+                yield Delivery(
+                    sha256, name, origin, channel, given, loaded_by=loaded_by, folder=folder, path=unarchived
+                )
 
-    report = load(home, deliveries(), progress)
+    report = (try_load if dry_run else load)(home, deliveries(), progress)
     report.files += unopened
     return report
-
-
-def _archived(archive: Archive, path: Path) -> str:
-    try:
-        if not path.is_file():
-            raise SpotlakeError("it is not a regular file.")
-        if path.stat().st_size > limits.FILE_BYTES:
-            raise SpotlakeError(too_large(path.stat().st_size, limits.FILE_BYTES))
-        stream = path.open("rb")
-    except OSError as error:
-        raise SpotlakeError(f"it cannot be opened ({error.strerror}).") from None
-    with stream:
-        return archive.keep(stream)

@@ -6,52 +6,27 @@ takes the lock next replays any receipt that the manifest lacks, so a load may b
 
 import dataclasses
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from functools import partial, reduce
+from itertools import chain, groupby
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
+from spotlake.loading import changes, withdrawing
 from spotlake.loading.batch_commit import BatchCommit
-from spotlake.loading.gating import Warnings, pass_gate
+from spotlake.loading.batches import Progress, checked_batches, stage_all
 from spotlake.loading.outcomes import FileOutcome, LoadReport
-from spotlake.loading.reader_pool import ReaderPool
-from spotlake.loading.reading import Batch
 from spotlake.market import clock
-from spotlake.quality.suites import batch_definition
 from spotlake.settings import load_settings
 from spotlake.store import publishing
-from spotlake.store.archive import Archive, Delivery
+from spotlake.store.archive import WITHDRAW, Archive, Delivery
 from spotlake.store.manifest import Manifest
-
-BATCH_VALUES = 2_400_000
-"""The gate and a commit cost little more for many rows than for few; memory sets the limit."""
-
-Progress = Callable[[set[str]], None]
-"""Told the origins of the deliveries that have just been read."""
+from spotlake.store.trial import trial_home
 
 
-def _checked_batches(
-    home: Home, deliveries: Iterable[Delivery], progress: Progress | None
-) -> Iterator[tuple[Batch, Warnings]]:
-    def checked(parts: list[Batch]) -> tuple[Batch, Warnings]:
-        batch = Batch.join(parts)
-        parts.clear()
-        return batch, pass_gate(home, batch)
-
-    with ReaderPool(home) as pool:
-        parts: list[Batch] = []
-        for part in pool.read(deliveries, meanwhile=batch_definition):
-            parts.append(part)
-            if progress:
-                progress({each.delivery.origin for each in part.publications})
-            if sum(each.size for each in parts) >= BATCH_VALUES:
-                yield checked(parts)
-        if parts:
-            yield checked(parts)
-
-
-def _next_time(manifest: Manifest) -> str:
+def next_time(manifest: Manifest) -> str:
     """Now, but always after the last commit: history must keep its order when a machine's clock is behind."""
     now = clock.now()
     if manifest.last_received_at:
@@ -62,20 +37,15 @@ def _next_time(manifest: Manifest) -> str:
 def replay(home: Home, manifest: Manifest, progress: Progress | None = None) -> tuple[Manifest, list[FileOutcome]]:
     """Apply the receipts that a manifest lacks, without committing. Needs the write lock."""
     archive, outcomes = Archive(home), []
-    deliveries = list(archive.deliveries(after=manifest.receipts))
-    damaged = [
-        each for each in {each.sha256: each for each in deliveries}.values() if not archive.is_intact(each.sha256)
-    ]
-    if damaged:
-        raise SpotlakeError(
-            f"{len(damaged)} archived file(s) are missing or damaged, first {damaged[0].name} at "
-            f"{archive.path(damaged[0].sha256)}. Restore raw/ from a backup, or ingest the same file again. "
-            "Nothing was changed."
-        )
-    for batch, warnings in _checked_batches(home, deliveries, progress):
-        commit = BatchCommit(home, manifest, batch, "")
-        manifest = commit.stage(warnings) or manifest
-        outcomes += commit.outcomes()
+    entries = list(archive.entries(after=manifest.receipts))
+    if damaged := archive.damage(each for each in entries if each.channel != WITHDRAW):
+        raise SpotlakeError(damaged)
+    for are_withdrawals, run in groupby(entries, lambda each: each.channel == WITHDRAW):
+        if are_withdrawals:
+            manifest = reduce(partial(withdrawing.stage, home), run, manifest)
+        else:
+            manifest, own = stage_all(home, manifest, checked_batches(home, run, progress), archive.deliveries)
+            outcomes += own
     return dataclasses.replace(manifest, commit=uuid.uuid4().hex, receipts=archive.last_receipt()), outcomes
 
 
@@ -96,18 +66,49 @@ def publish(home: Home) -> None:
         publishing.publish(home, manifest)
 
 
+@contextmanager
+def trying(home: Home) -> Iterator[tuple[Home, Manifest]]:
+    """In place of `writing`, for a dry run: a home in which changes leave no trace, and its manifest."""
+    manifest = Manifest.read(home)
+    with trial_home(home, manifest) as trial:
+        yield trial, replay(trial, manifest)[0]
+
+
+def commit(home: Home, before: Manifest, after: Manifest, entries: Sequence[Delivery]) -> None:
+    """Needs the write lock."""
+    Archive(home).write_receipt(before.receipts + 1, entries)
+    publishing.commit(home, before, dataclasses.replace(after, receipts=before.receipts + 1))
+
+
+def _of_one_load(home: Home, deliveries: Iterable[Delivery]) -> Iterator[Delivery]:
+    since = Manifest.read(home).last_received_at
+    return (dataclasses.replace(each, since=since) for each in deliveries)
+
+
 def load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None = None) -> LoadReport:
     """Load archived files in order. Each batch is committed whole or not at all."""
     load_settings(home)  # a wrong setting should stop the load before it starts, not as it publishes
     home.create()
     report = LoadReport()
-    for batch, warnings in _checked_batches(home, deliveries, progress):
+    for batch, warnings in checked_batches(home, _of_one_load(home, deliveries), progress):
         with writing(home) as before:
-            commit = BatchCommit(home, before, batch, _next_time(before))
-            if after := commit.stage(warnings):
-                Archive(home).write_receipt(before.receipts + 1, commit.receipt())
-                publishing.commit(home, before, dataclasses.replace(after, receipts=before.receipts + 1))
-        report.files += commit.outcomes()
-        del batch, commit
+            staged = BatchCommit(home, before, batch, next_time(before), Archive(home).deliveries)
+            if after := staged.stage(warnings):
+                commit(home, before, after, staged.receipt())
+        report.files += staged.outcomes()
+        del batch, staged
     publish(home)
+    return report
+
+
+def try_load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None = None) -> LoadReport:
+    """What `load` would report, with the changes that it would make."""
+    load_settings(home)
+    with trying(home) as (trial, before):
+        now = next_time(before)
+        own = [dataclasses.replace(each, received_at=now) for each in _of_one_load(home, deliveries)]
+        batches = checked_batches(trial, own, progress)
+        after, outcomes = stage_all(trial, before, batches, lambda: chain(Archive(home).deliveries(), own))
+        report = LoadReport(outcomes)
+        report.changes = changes.between(trial, before, after, report)
     return report

@@ -1,10 +1,12 @@
 """What a load did, for the caller."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 from spotlake.model.ledger import Finding
 
 FAILURES = ("rejected", "partly_rejected", "failed")
+_ORDER = ("added", "revised", "completed", "removed", "rejected")
 
 
 @dataclass(frozen=True)
@@ -18,15 +20,35 @@ class FileOutcome:
     revised_series_days: int = 0
     tables_changed: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    lost_days: tuple[date, ...] = ()
+    """After a rebuild: the days on which it gave a series that is now gone."""
 
     @classmethod
     def failed(cls, name: str, origin: str, reason: str) -> "FileOutcome":
         return cls(name, origin, "failed", reason, findings=(Finding("error", "unreadable_file", reason),))
 
 
+@dataclass(frozen=True)
+class Change:
+    change: str
+    """added, revised, completed (now final, more exact or with a column more), removed or rejected."""
+    table_name: str | None
+    source: str | None
+    session: str | None
+    delivery_day: date
+    zones: tuple[str, ...]
+    largest_difference: float | None = None
+
+    @property
+    def kind(self) -> tuple[int, str, str, str]:
+        return _ORDER.index(self.change), self.table_name or "", self.source or "", self.session or ""
+
+
 @dataclass
 class LoadReport:
     files: list[FileOutcome] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    """Only a dry run works them out."""
 
     @property
     def ok(self) -> bool:

@@ -19,7 +19,7 @@ from spotlake.home import Home
 from spotlake.limits import MB
 from spotlake.loading.formats import READERS
 from spotlake.loading.reading import Batch, Task, read_task, refused
-from spotlake.parsing.containers import check_zip, members_of
+from spotlake.parsing.containers import members_of
 from spotlake.parsing.refusals import Unreadable
 from spotlake.store.archive import Archive, Delivery
 
@@ -34,8 +34,7 @@ def _member_weights(path: Path) -> list[int] | None:
     """What each member of a zip will cost to read, in bytes of text. None for any other file."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = members_of(archive)
-        check_zip(members or [], path.stat().st_size)
+            members = members_of(archive, path.stat().st_size, READERS)
     except (zipfile.BadZipFile, Unreadable, OSError, ValueError, NotImplementedError):
         return None
     is_packed = (".zip", ".xlsx", ".gz")
@@ -58,7 +57,7 @@ def _pieces(delivery: Delivery, path: Path) -> Iterator[tuple[Delivery, int]]:
     weights = None if is_text else _member_weights(path)
     if weights is None:
         yield delivery, path.stat().st_size * (1 if is_text else _PACKED_WEIGHT)
-    elif delivery.part or delivery.received_at or sum(weights) <= 4 * _TASK_BYTES:
+    elif delivery.part or (delivery.received_at and not delivery.path) or sum(weights) <= 4 * _TASK_BYTES:
         yield delivery, sum(weights[slice(*delivery.part)] if delivery.part else weights)
     else:
         start = weight = 0
@@ -110,7 +109,7 @@ class ReaderPool:
         task: list[tuple[Delivery, Path]] = []
         total = 0
         for whole in deliveries:
-            path = self._archive.path(whole.sha256)
+            path = Path(whole.path) if whole.path else self._archive.path(whole.sha256)
             for delivery, weight in _pieces(whole, path):
                 task.append((delivery, path))
                 total += weight

@@ -2,18 +2,19 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from spotlake.loading.formats import READERS
-from spotlake.market.clock import day_number, day_runs, numbered_day, span_text
+from spotlake.market.clock import day_number, days_text, numbered_day, span_text
 from spotlake.model.ledger import Finding
 from spotlake.model.results import RESULTS
-from spotlake.model.rows import NO_DAY, Labels, Rows
+from spotlake.model.rows import NO_DAY, Rows
 from spotlake.model.series_days import SeriesDays
 from spotlake.parsing.containers import Member, Unpacker
 from spotlake.parsing.document import Document, Hints
@@ -40,6 +41,11 @@ class Publication:
     refusal: tuple[str, str] | None = None
     """Its outcome and why, if it gave no rows."""
     findings: list[Finding] = field(default_factory=list)
+    days: tuple[int, ...] = ()
+    """The first and the last that it has rows of."""
+    cut: list[Rows] = field(default_factory=list)
+    """Parts of days that continue in another file."""
+    zones_stand_alone: bool = False
 
 
 @dataclass
@@ -63,13 +69,16 @@ class Batch:
             publications += batch.publications
         return cls(publications, {name: SeriesDays.join(parts[name]) for name in RESULTS if name in parts})
 
-    def __getstate__(self) -> object:
-        return self.publications, {name: (each.days, each.rows) for name, each in self.tables.items()}
-
-    def __setstate__(self, state: tuple[list[Publication], dict[str, tuple[object, object]]]) -> None:
-        """A Result is known by its identity, so it travels between processes by name."""
-        self.publications = state[0]
-        self.tables = {name: SeriesDays(RESULTS[name], *parts) for name, parts in state[1].items()}
+    def select(self, is_wanted: Callable[[Publication], bool]) -> "Batch":
+        keep = np.array([is_wanted(each) for each in self.publications], dtype=bool)
+        parts = {name: each.select(keep[each.numbers("publication")]) for name, each in self.tables.items()}
+        numbers = np.cumsum(keep) - 1
+        tables = {
+            name: each.with_column("publication", numbers[each.numbers("publication")])
+            for name, each in parts.items()
+            if len(each)
+        }
+        return Batch(list(compress(self.publications, keep)), tables)
 
 
 def hints_of(delivery: Delivery) -> Hints:
@@ -82,9 +91,10 @@ def read_task(task: Task, scratch: Path) -> Batch:
     publications: list[Publication] = []
     blocks: dict[str, list[tuple[int, Rows]]] = defaultdict(list)
     for delivery, path in task:
-        members = Unpacker(READERS, hints_of(delivery), scratch).unpack(
-            path, delivery.name, delivery.sha256, delivery.part
-        )
+        # A receipt of 1.0.0 counts a zip's slices in the order of the members' names.
+        by_name = delivery.part is not None and delivery.since is None
+        unpacker = Unpacker(READERS, hints_of(delivery), scratch, by_name=by_name)
+        members = unpacker.unpack(path, delivery.name, delivery.sha256, delivery.part)
         for position, member in enumerate(members, delivery.part[0] if delivery.part else 0):
             publication = Publication(delivery, position, cell_text(member.name), member.sha256)
             for rows in _read_member(publication, member):
@@ -99,19 +109,27 @@ def _read_member(publication: Publication, member: Member) -> Iterator[Rows]:
     reading = read(document, READERS) if isinstance(document, Document) else Reading(refusal=document)
     if reading.reader:
         publication.format, publication.source = reading.reader.format, reading.reader.source
+        publication.zones_stand_alone = reading.reader.zones_stand_alone
     if reading.refusal:
         publication.refusal = (reading.refusal.outcome, cell_text(str(reading.refusal)))
-    publication.findings = reading.findings
+    publication.findings, publication.cut = reading.findings, reading.cut
     answers = document.answers if isinstance(document, Document) else {}
     rows = reading.rows
     if publication.delivery.asked_for:
         rows = _as_asked(publication, rows, answers)
     publication.answers = json.dumps(answers, sort_keys=True)
+    publication.days = _span([*rows, *reading.cut])
     for block in rows:
         if provisional := publication.delivery.provisional_days:
             numbers = [day_number(date.fromisoformat(day)) for day in provisional]
             block.columns["is_provisional"] = np.isin(block.columns["delivery_day"], numbers)
         yield block
+
+
+def _span(blocks: list[Rows]) -> tuple[int, ...]:
+    days = np.concatenate([[NO_DAY], *(block.columns["delivery_day"] for block in blocks)])
+    days = days[days != NO_DAY]
+    return (int(days.min()), int(days.max())) if len(days) else ()
 
 
 def _as_asked(publication: Publication, blocks: list[Rows], answers: dict[str, str]) -> list[Rows]:
@@ -122,14 +140,10 @@ def _as_asked(publication: Publication, blocks: list[Rows], answers: dict[str, s
         days = block.columns["delivery_day"]
         inside = (days >= day_number(first)) & (days <= day_number(last))
         others |= set(np.unique(days[~inside]).tolist()) - {NO_DAY}
-        columns = {
-            name: part[inside] if isinstance(part, np.ndarray | Labels) else part
-            for name, part in block.columns.items()
-        }
-        kept += [Rows(block.result, **columns)] if inside.any() else []
+        kept += [block.select(inside)] if inside.any() else []
     if others:
         answers["asked_for"] = span_text(first, last)
-        spans = ", ".join(span_text(*run) for run in day_runs(map(numbered_day, others))[:5])
+        spans = days_text(map(numbered_day, others))
         message = f"The reply holds {spans}, but {span_text(first, last)} was asked for. Only that was loaded."
         publication.findings = [each for each in publication.findings if first <= (each.delivery_day or first) <= last]
         publication.findings.append(Finding("warning", "other_days", message, source=publication.source))

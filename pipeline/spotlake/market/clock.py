@@ -91,3 +91,10 @@ def day_runs(days: Iterable[date], longest: int | None = None) -> list[tuple[dat
 
 def span_text(first: date, last: date) -> str:
     return str(first) if first == last else f"{first} to {last}"
+
+
+def days_text(days: Iterable[date], most: int | None = 5) -> str:
+    """Runs of days, of which only the first few are named."""
+    runs = day_runs(days)
+    more = sum((last - first).days + 1 for first, last in runs[most:]) if most else 0
+    return ", ".join(span_text(*run) for run in runs[:most]) + f" and {more:,} more" * (more > 0)

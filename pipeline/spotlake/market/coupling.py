@@ -103,6 +103,12 @@ def has_regime(zone: str, other: str) -> bool:
     return any(border_name(zone, other) in each.borders for each in regimes())
 
 
+@cache
+def coupled_neighbours(zone: str) -> list[str]:
+    """As far as coupling_regimes knows them. All of Italy's zones count as each other's."""
+    return [other for other in zones() if has_regime(zone, other)]
+
+
 def is_border(zone: str, other: str) -> bool:
     """Only the borders between 4M's own zones are all listed, so any other pair may have one."""
     return has_regime(zone, other) or (zone != other and not {zone, other} <= set(COUPLED_ZONES))

@@ -20,27 +20,34 @@ from spotlake.model.schema import (
     text,
 )
 
+WITHDRAWN = "withdrawn"
+"""The outcome of a withdrawal. It takes back every earlier publication with its `sha256` and `answers`."""
+
 TABLE_NAME = text("table_name", "The table concerned")
 FILE_NAME = text("file_name", "The file's name; for a zip's member, with the zip's before it")
 SERIES_ZONE = text("zone", "Zone, or a border's direction as FROM>TO")
 
 PUBLICATIONS = Table(
     "publications",
-    "A file received, or a member of a zip.",
+    "A file received, a member of a zip, or the withdrawal of one.",
     (
         text("publication_id", "Derived from the content, so it is the same after a rebuild"),
         Column("sequence", "BIGINT", "Order of loading, from 1"),
         Column("received_at", "TIMESTAMPTZ", "When it was loaded"),
         FILE_NAME,
         text("origin", "The path or address that it came from"),
-        text("channel", "ingest, inbox or download"),
+        text("channel", "ingest, inbox, download or withdraw"),
         text("loaded_by", "The Airflow run that loaded it, if any"),
         text("sha256", "Hash of its bytes"),
         text("archive_sha256", "Hash of the archived file that holds it, which is that file's name under raw/files"),
         text("answers", "What the file does not say and was taken from flags or its name, as JSON"),
         text("format", "The format recognised"),
         SOURCE,
-        text("outcome", "loaded, revised, unchanged, partly_rejected, rejected, no_data, skipped or failed"),
+        text(
+            "outcome",
+            "loaded, revised, unchanged, partly_rejected, rejected, no_data, skipped or failed; "
+            "withdrawn takes back the earlier rows with this sha256 and these answers",
+        ),
         text("message", "Why, if it was not simply loaded"),
         Column("rows_loaded", "BIGINT", "Rows that it made current"),
         text("tables_changed", "The tables that it changed, with commas"),
@@ -77,7 +84,9 @@ SERIES_DAYS = Table(
         text("variant", "Whatever else tells the series apart, such as actual or forecast"),
         STATUS,
         Column("row_count", "INTEGER", "Rows stored"),
-        Column("is_doubted", "BOOLEAN", "A whole day of zero prices from another than the zone's own exchange"),
+        Column(
+            "is_doubted", "BOOLEAN", "A whole day of zero prices in a virtual zone, or not from the zone's exchange"
+        ),
         PUBLICATION_ID,
         SERIES_DAY_ID,
     ),

@@ -71,6 +71,7 @@ DISPATCH_RESULTS = Result(
         number("mean_sell_price_eur_mwh", "Mean sale price", EUR_MWH),
     ),
     coverage="some_periods",
+    completes_columns=True,
 )
 CONTINUOUS_RESULTS = Result(
     "continuous_results",

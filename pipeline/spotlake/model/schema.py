@@ -100,6 +100,10 @@ class Result:
     completes_columns: bool = False
     """A file may bring only some of the values, and then leaves the others alone."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A Result is known by its identity, so it travels between processes by name."""
+        return _result_named, (self.name,)
+
     @property
     def has_periods(self) -> bool:
         return self.coverage != "no_periods"
@@ -121,3 +125,9 @@ class Result:
         return Table(
             f"superseded_{self.name}", f"A row of {self.name} that was replaced.", (*self.table.columns, replaced_by)
         )
+
+
+def _result_named(name: str) -> Result:
+    from spotlake.model.results import RESULTS
+
+    return RESULTS[name]

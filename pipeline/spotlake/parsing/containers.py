@@ -1,5 +1,6 @@
 """Opens zips, zips in zips, gzip and wrapped replies, within the limits. No member is written under its own name."""
 
+import calendar
 import gzip
 import hashlib
 import io
@@ -15,6 +16,7 @@ from typing import IO
 
 from spotlake import limits
 from spotlake.parsing.document import HEAD_BYTES, Document, Hints, Reader, too_large
+from spotlake.parsing.publication_order import in_publication_order
 from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 
 _LITTER = {".ds_store", "thumbs.db", "desktop.ini", "__macosx", ".gitkeep", ".spotlight-v100", ".trashes"}
@@ -37,15 +39,23 @@ def is_litter(path: str) -> bool:
     return any(part.lower() in _LITTER or part.startswith(("._", "~$", ".~lock.")) for part in parts)
 
 
-def members_of(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo] | None:
-    """A zip's files in name order, or None if it is a workbook."""
+def members_of(archive: zipfile.ZipFile, packed: int, readers: Sequence[Reader] | None) -> list[zipfile.ZipInfo] | None:
+    """A zip's files in the order of publication, or without `readers` in that of their names. None for a workbook."""
     if not _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
         return None
     members = [info for info in archive.infolist() if not info.filename.endswith("/") and not is_litter(info.filename)]
-    return sorted(members, key=lambda info: info.filename)
+    _check_zip(members, packed)
+    if readers is None:
+        return sorted(members, key=lambda info: info.filename)
+    return in_publication_order(members, readers, lambda info: info.filename, _changed_at, archive.open)
 
 
-def check_zip(members: list[zipfile.ZipInfo], packed: int) -> None:
+def _changed_at(member: zipfile.ZipInfo) -> float:
+    year, month, *rest = member.date_time
+    return calendar.timegm((year, min(max(month, 1), 12), *rest))
+
+
+def _check_zip(members: list[zipfile.ZipInfo], packed: int) -> None:
     unpacked = sum(info.file_size for info in members)
     if len(members) > limits.ZIP_MEMBERS:
         raise Unreadable(f"the zip has {len(members):,} members, and the limit is {limits.ZIP_MEMBERS:,}.")
@@ -64,7 +74,8 @@ def _check_ratio(unpacked: int, packed: int) -> None:
 class Unpacker:
     """Walks one received file. Each Document can be read until the next member is asked for."""
 
-    def __init__(self, readers: Sequence[Reader], hints: Hints, scratch: Path) -> None:
+    def __init__(self, readers: Sequence[Reader], hints: Hints, scratch: Path, *, by_name: bool = False) -> None:
+        self._by_name = by_name
         self._readers = readers
         self._hints = hints
         self._scratch = scratch
@@ -116,12 +127,11 @@ class Unpacker:
             archive = zipfile.ZipFile(stream)
         except (*_ZIP_ERRORS, OSError) as error:
             raise Unreadable(f"the zip is broken or cut short ({error}). Download it again.") from None
-        members = members_of(archive)
+        members = members_of(archive, size, None if self._by_name else self._readers)
         if members is None:
             return None
         if not members:
             raise NoResults("the zip holds no files.")
-        check_zip(members, size)
         return [(f"{document.name}/{info.filename}", partial(archive.open, info)) for info in members]
 
     def _unwrapped(self, document: Document) -> bytes | None:

@@ -13,6 +13,7 @@ from spotlake.model.ledger import Finding
 from spotlake.model.rows import Flags, Rows
 
 CONTINUES = "day_continues"
+JOINED = "day_joined"
 _OWN_CLOCKS = {"UA": "Europe/Kyiv", "MD": "Europe/Chisinau"}
 
 

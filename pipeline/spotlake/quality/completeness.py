@@ -13,7 +13,7 @@ _UNITS = {60: "hours", 30: "half-hours", 15: "quarter-hours"}
 _CLOCK_CHANGES = {23: " (clocks go forward)", 25: " (clocks go back)"}
 
 
-def _first_hours(grouped: Grouped) -> tuple[Integers, Integers]:
+def first_hours(grouped: Grouped) -> tuple[Integers, Integers]:
     """For each series-day, the hour at which it should start and the latest at which it may."""
     hours = np.ones((len(grouped.starts), 2), dtype=np.int64)
     sessions, days = grouped.labels("session"), grouped.first("delivery_day")
@@ -36,7 +36,7 @@ def completeness(grouped: Grouped) -> dict[str, Any]:
         for name in grouped.measures if len(grouped.measures) > 1 else ():
             is_empty = np.isnan(columns[name])
             present &= ~(is_empty & (grouped.count(~is_empty) > 0)[owners]) | columns["is_unpriced"]
-        scheduled, latest = _first_hours(grouped)
+        scheduled, latest = first_hours(grouped)
         first_hour = (np.maximum(grouped.first("period"), 1) - 1) // per_hour + 1
         first = (np.minimum(first_hour, latest) - 1) * per_hour + 1
         missing = last - first + 1 - grouped.count(present)
@@ -62,7 +62,11 @@ def completeness(grouped: Grouped) -> dict[str, Any]:
         if not result.has_periods:
             words[at] = f"is listed {len(own)} times for {day}"
         elif result.coverage == "whole_day" and len(own) != expected:
-            words[at] = f"has {len(own)} {_UNITS[minutes[at]]}, but {day} has {expected}{change}: {listed}"
+            whole = f"{day} has {expected}"
+            if first[at] > 1:
+                session = grouped.names["session"][grouped.first("session")[at]]
+                whole = f"{session} on {day} covers the {expected} from {first[at]} to {last[at]}"
+            words[at] = f"has {len(own)} {_UNITS[minutes[at]]}, but {whole}{change}: {listed}"
         else:
             words[at] = f"on {day}{change}: {listed}"
     return {

@@ -17,6 +17,7 @@ from spotlake.model.schema import Column, Result
 from spotlake.model.series_days import SeriesDays, series_number, with_day
 from spotlake.quality.completeness import completeness
 from spotlake.quality.grouping import Grouped, group, is_before_quarter_hours
+from spotlake.quality.padding import without_padding
 
 _ZONE_KEYS = ("zone", "from_zone", "to_zone")
 _UNBOUNDED = 1e300
@@ -26,7 +27,7 @@ Series = dict[str, Any]
 
 def measure(result: Result, blocks: Sequence[tuple[int, Rows]]) -> SeriesDays | None:
     grouped = group(result, blocks)
-    if grouped is None:
+    if grouped is None or (grouped := without_padding(grouped)) is None:
         return None
     series, number = _distinct_series(grouped)
     days = grouped.first("delivery_day")
@@ -98,12 +99,17 @@ def _arrow_values(grouped: Grouped, column: Column) -> Any:
     return pa.array(values, mask=is_null if is_null.any() else None).cast(column.arrow_type, safe=False)
 
 
+def _is_own(zone: str, source: str) -> bool:
+    """An exchange's zeros for a foreign or virtual zone only say that it had no price there."""
+    return own_exchange(zone) == source and zones()[zone].kind != "virtual"
+
+
 def _price_measures(grouped: Grouped, series: list[Series], number: Integers) -> dict[str, Any]:
     price, days = grouped.columns["price"], grouped.first("delivery_day")
     lowest, highest = np.fmin.reduceat(price, grouped.starts), np.fmax.reduceat(price, grouped.starts)
     is_level = (lowest == highest) & (grouped.sizes > 1)
     is_all_zero = is_level & (lowest == 0)
-    is_own = np.array([own_exchange(each["zone"]) == each["source"] for each in series])[number]
+    is_own = np.array([_is_own(each["zone"], each["source"]) for each in series])[number]
     floor, cap = np.full(len(days), -_UNBOUNDED), np.full(len(days), _UNBOUNDED)
     for at, each in enumerate(series):
         own = np.flatnonzero(number == at)

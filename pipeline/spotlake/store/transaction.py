@@ -38,9 +38,12 @@ class Transaction:
             if len(days) and np.any(file.overlaps(days, days)):
                 yield file
 
-    def read_days(self, table: Table, days: Integers, ids: Integers | None = None) -> pa.Table:
+    def read_days(
+        self, table: Table, days: Integers, ids: Integers | None = None, columns: Sequence[str] | None = None
+    ) -> pa.Table:
         """The rows of these delivery days, or only of these series-days among them."""
-        parts = [parquet.memory_schema(table).empty_table()]
+        names = columns or table.arrow_schema.names
+        parts = [parquet.memory_schema(table).empty_table().select(names)]
 
         def wanted(rows: pa.Table) -> np.ndarray:
             return np.isin(days_of(_ids(rows)), days) if ids is None else np.isin(_ids(rows), ids)
@@ -49,8 +52,8 @@ class Transaction:
             keys = parquet.read(self.home, table, file, ["series_day_id"])
             keep = wanted(keys) & ~np.isin(_ids(keys), self._dropped[table.name])
             if keep.any():
-                parts.append(parquet.read(self.home, table, file).filter(keep))
-        parts += [rows.filter(wanted(rows)) for rows in self._added[table.name]]
+                parts.append(parquet.read(self.home, table, file, columns).select(names).filter(keep))
+        parts += [rows.select(names).filter(wanted(rows)) for rows in self._added[table.name]]
         return pa.concat_tables(parts)
 
     def read_ids(self, table: Table, ids: Integers) -> pa.Table:

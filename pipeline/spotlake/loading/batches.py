@@ -1,0 +1,55 @@
+"""Turns deliveries into checked batches of a size that memory allows, and stages them one on the other."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from spotlake.home import Home
+from spotlake.loading.batch_commit import BatchCommit
+from spotlake.loading.gating import Warnings, pass_gate
+from spotlake.loading.outcomes import FileOutcome
+from spotlake.loading.reader_pool import ReaderPool
+from spotlake.loading.reading import Batch, Publication
+from spotlake.quality.suites import batch_definition
+from spotlake.store.archive import Delivery
+from spotlake.store.manifest import Manifest
+
+BATCH_VALUES = 2_400_000
+"""The gate and a commit cost little more for many rows than for few; memory sets the limit."""
+
+Progress = Callable[[set[str]], None]
+"""Told the origins of the deliveries that have just been read."""
+
+
+def checked_batches(
+    home: Home,
+    deliveries: Iterable[Delivery],
+    progress: Progress | None = None,
+    only: Callable[[Publication], bool] | None = None,
+) -> Iterator[tuple[Batch, Warnings]]:
+    def checked(parts: list[Batch]) -> tuple[Batch, Warnings]:
+        batch = Batch.join(parts)
+        parts.clear()
+        return batch, pass_gate(home, batch)
+
+    with ReaderPool(home) as pool:
+        parts: list[Batch] = []
+        for part in pool.read(deliveries, meanwhile=batch_definition):
+            parts.append(part.select(only) if only else part)
+            if progress:
+                progress({each.delivery.origin for each in part.publications})
+            if sum(each.size for each in parts) >= BATCH_VALUES:
+                yield checked(parts)
+        if parts:
+            yield checked(parts)
+
+
+def stage_all(
+    home: Home, manifest: Manifest, batches: Iterable[tuple[Batch, Warnings]], earlier: Callable[[], Iterable[Delivery]]
+) -> tuple[Manifest, list[FileOutcome]]:
+    """For deliveries that have their time of receipt. Nothing is committed."""
+    outcomes = []
+    for batch, warnings in batches:
+        commit = BatchCommit(home, manifest, batch, "", earlier)
+        manifest = commit.stage(warnings) or manifest
+        outcomes += commit.outcomes()
+        del batch, commit
+    return manifest, outcomes
