@@ -10,6 +10,8 @@ from tests.analysis.test_coupling import DAY, border
 from tests.support import publications as made
 from tests.support.publications import mail
 
+pytestmark = pytest.mark.slow
+
 TSOS = {"CZ": "CEPS", "SK": "SEPS", "HU": "MAVIR", "RO": "Transelectrica"}
 FULL = "Full Decoupling and Shadow Auction"
 
@@ -48,7 +50,6 @@ def random_day(dice, day, files, decoupled):
     return earned
 
 
-@pytest.mark.slow
 def test_on_any_day_tso_revenue_has_every_euro_once(lake):
     dice, files, decoupled, expected = random.Random(15), {}, [], {}
     changes = [date(2020, 3, 29), date(2020, 10, 25), date(2025, 10, 26), date(2026, 3, 29)]

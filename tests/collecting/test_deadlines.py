@@ -47,6 +47,7 @@ def test_a_postponement_that_cannot_be_is_refused(lake, session, closes, cause):
     lake.run("calendar", DAY).refused("postponed", cause, code=2)
 
 
+@pytest.mark.slow
 def test_a_postponed_session_is_not_late_until_its_moved_deadline(lake, set_clock):
     lake.load(mail("Update of ATC values")).ok()
     set_clock("2020-03-09T12:10+01:00")
