@@ -37,7 +37,9 @@ def random_day(dice, day, files, decoupled):
             if dice.random() < 0.6:
                 length = dice.choice([15, 30, 60])
                 periods = dice.sample(range(1, len(made.starts(day, length)) + 1), 9)
-                rows = [[day, n, f"{start}>{end}", dice.randrange(900), dice.randrange(900) / 100, length] for n in periods]
+                rows = [
+                    [day, n, f"{start}>{end}", dice.randrange(900), dice.randrange(900) / 100, length] for n in periods
+                ]
                 files[f"{day} {start} {end}.csv"] = auctions(*rows)
                 shadow += sum(row[3] * row[4] * length / 60 for row in rows)
         if has_flows and {a, b, f"{a}-{b}"}.isdisjoint(apart):
@@ -53,12 +55,16 @@ def random_day(dice, day, files, decoupled):
 def test_on_any_day_tso_revenue_has_every_euro_once(lake):
     dice, files, decoupled, expected = random.Random(15), {}, [], {}
     changes = [date(2020, 3, 29), date(2020, 10, 25), date(2025, 10, 26), date(2026, 3, 29)]
-    others = [first + timedelta(n) for first in (date(2019, 1, 1), date(2025, 11, 1)) for n in dice.sample(range(99), 18)]
+    others = [
+        first + timedelta(n) for first in (date(2019, 1, 1), date(2025, 11, 1)) for n in dice.sample(range(99), 18)
+    ]
     for day in changes + others:
         expected |= random_day(dice, day, files, decoupled)
     lake.write("home/spotlake.toml", f"decoupled = [{', '.join(decoupled)}]\n[tso_shares]\nSK-CZ = 0.7")
     lake.load(made.zipped(files)).ok()
-    shares = lake.rows("SELECT delivery_day, zone_a, zone_b, origin, tso, sum(revenue_eur) FROM tso_revenue GROUP BY ALL")
+    shares = lake.rows(
+        "SELECT delivery_day, zone_a, zone_b, origin, tso, sum(revenue_eur) FROM tso_revenue GROUP BY ALL"
+    )
     assert {row[:5]: row[5] for row in shares} == pytest.approx(
         {
             (day, a, b, origin, TSOS[zone]): revenue * ({"CZ": 0.3, "SK": 0.7}[zone] if a == "CZ" else 0.5)

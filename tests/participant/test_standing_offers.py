@@ -79,9 +79,9 @@ def test_bids_without_a_limit_rank_first_and_among_themselves_as_at_one_price(la
         "today,session,C,buy,1,no limit,1,2025-10-14T09:00",
     )
     assert ranks(lake, path, "2025-10-15") == {"today": (1, 1), "standing": (2, 2), "cap": (3, 3)}
-    lake.run("standing-offers", offers_file(lake, "a,session,A,sell,1,,1,2025-10-14T08:00"), "--day", "2025-10-15").refused(
-        "line 2: price", "only a bid to buy"
-    )
+    lake.run(
+        "standing-offers", offers_file(lake, "a,session,A,sell,1,,1,2025-10-14T08:00"), "--day", "2025-10-15"
+    ).refused("line 2: price", "only a bid to buy")
 
 
 def test_an_offer_for_another_day_displaces_nothing(lake):
