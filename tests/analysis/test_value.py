@@ -77,6 +77,11 @@ def test_idle_hours_with_a_price_do_not_make_the_rest_worth_0(varied, lake):
     assert varied.json("value", file, "--zone", "NORD")[0]["value_eur"] is None
 
 
+def test_a_column_of_figures_that_is_not_used_is_named(varied, lake):
+    file = lake.write("plant.csv", "day,period,MWh,losses\n2020-10-22,12,5,0.1\n")
+    assert "'losses'" in varied.run("value", file, "--zone", "NORD").ok().err
+
+
 def test_provisional_prices_are_named(varied, plant):
     said = varied.run("value", plant([QUARTER_DAY, QUARTER_DAY + timedelta(1)], 60), "--zone", "SK").ok().err
     assert "provisional, and may still change: 2025-11-19." in said

@@ -41,6 +41,13 @@ WRITTEN = {
     "winter time by its title": (["Time UTC+1"], lambda start, end, number: [f"{start + timedelta(hours=1):%F %R}"]),
     "pandas' index": ([""], lambda start, end, number: [start.astimezone(ROME)]),
     "American": (["Date/Time"], lambda start, end, number: [f"{clock(start):%m/%d/%Y %I:%M %p}"]),
+    "serial numbers": (["time"], lambda start, end, number: [f"{(clock(start) - datetime.fromisoformat('1899-12-30')) / timedelta(1):.6f}"]),
+    "drifting": (["time"], lambda start, end, number: [clock(start) - timedelta(milliseconds=4)]),
+    "another language": (["Aika"], lambda start, end, number: [clock(start)]),
+    "with a point": (["Data e ora"], lambda start, end, number: [f"{clock(start):%d/%m/%Y %H.%M}"]),
+    "all digits": (["time"], lambda start, end, number: [f"{clock(start):%Y%m%d%H%M}"]),
+    "midnight as a day": (["time"], lambda start, end, number: [f"{clock(start):%F %R}".removesuffix(" 00:00")]),
+    "ends with 00:00": (["day", "end"], lambda start, end, number: [clock(start).date(), f"{clock(end):%R}"]),
     "day and period": (["day", "period"], lambda start, end, number: [clock(start).date(), number]),
     "GME's titles": (["Data", "Periodo"], lambda start, end, number: [f"{clock(start):%Y%m%d}", number]),
     "midnight and period": (["date", "period"], lambda start, end, number: [f"{clock(start):%F} 00:00:00", number]),
@@ -76,7 +83,7 @@ def test_every_way_of_writing_times_keeps_both_clock_changes(spelling, minutes):
     assert periods(rows) == expected
 
 
-@pytest.mark.parametrize(("title", "scale"), [("kWh", 1000), ("Output (MW)", 4), ("power_kw", 4000), ("MWh/h", 4)])
+@pytest.mark.parametrize(("title", "scale"), [("kWh", 1000), ("Output (MW)", 4), ("upper_kw", 4000), ("MWh/h", 4)])
 def test_power_is_energy_by_the_length_of_its_period(title, scale):
     rows, expected = whole_days([DAY], 15, title=title, scale=scale)
     assert periods(rows) == expected
@@ -101,9 +108,11 @@ def test_a_history_may_change_from_hours_to_quarter_hours(spelling):
     assert periods(hours + quarters[1:]) == first + second
 
 
-def test_a_lone_row_on_the_hour_has_the_length_of_the_days_around_it():
+def test_a_few_rows_on_the_hour_have_the_length_of_the_days_around_them():
     rows = "time,MW\n2024-05-13 10:00,4\n2024-05-13 10:15,4\n2024-05-14 10:00,4\n2024-05-14 11:00,4\n"
-    assert [each[1:] for each in periods(rows)] == [(15, 1)] * 4
+    with pytest.raises(Unreadable, match="2024-05-14 do not show"):
+        read(rows)
+    assert [each[1:] for each in periods(rows + "2024-05-15 09:45,4\n2024-05-16 00:00,4\n")] == [(15, 1)] * 6
 
 
 def test_hours_count_from_0_or_from_1_as_the_file_shows():
@@ -126,16 +135,16 @@ def test_flags_say_what_the_file_does_not():
     assert found == [(made.utc("2024-05-04T07:30Z"), 30, approx(0.75))]
 
 
-@pytest.mark.parametrize("rows", ["time,value\n,kW\n{0} 10:15,8\n", "time,value,unit\n{0} 10:15,8,kW\n"])
+@pytest.mark.parametrize(
+    "rows", ["time,value\n,kW\n{0} 10:15,8\n", "time,value,unit\n{0} 10:15,8,kW\n", "time,kW\n,kW\n{0} 10:15,8.0 kW\n"]
+)
 def test_the_unit_may_stand_under_the_title_or_in_a_column(rows):
     assert periods(rows.format(DAY)) == [(made.utc("2024-05-14T08:15Z"), 15, 0.002)]
 
 
-def test_empty_cells_and_unused_columns_are_told():
+def test_empty_cells_are_left_out_and_told():
     found = read(f"time,MWh,price_eur_mwh\n{DAY} 10:00,1,50\n{DAY} 11:00,,60\n")
-    assert (
-        found.mwh.tolist() == [1] and "left out: 1, from line 3" in found.notes[1] and "price_eur_mwh" in found.notes[2]
-    )
+    assert found.mwh.tolist() == [1] and "left out: 1, from line 3" in found.notes[1]
 
 
 def numbered(day, count):
@@ -167,6 +176,7 @@ def numbered(day, count):
         ("time,MW\n04/05/2024 10:15,1\n", {}, "--date-order"),
         (f"time,MW\n{DAY} 10:15,1\nnoon,1\n", {}, "line 3: time 'noon' is not a time"),
         (f"time,MW\n{DAY} 10:15,some\n", {}, "line 2: MW 'some' is not a number"),
+        (f"time,MW\n{DAY} 10:15,1e308\n", {}, "more than any plant"),
         (f"time,MW\n{DAY} 10:15,\n", {}, "is empty"),
         (f"time,value\n{DAY} 10:15,1\n", {}, "--unit"),
         (f"time,MW\n{DAY} 10:15,1\n", {"unit": "kWh"}, "in MW, not in kWh"),

@@ -73,17 +73,18 @@ def value(
     from spotlake.store import catalog
 
     own = Home(home)
+    remarks: list[str] = []
     own.require()
     with catalog.connect(own) as connection, sql_errors():
         choice = PriceChoice.of(connection, [zone.strip()], currency)
         stated = Stated(choice.zones[0], column, unit and unit.value, minutes, times and times.value)
-        profile = read_file(file, lambda document: read_energy(document, stated), date_order=date_order)
+        profile = read_file(file, lambda document: read_energy(document, stated), date_order=date_order, notes=remarks)
         found = value_profile(connection, choice, profile)
     money = choice.unit.lower()
     columns = ("month", "energy_mwh", f"value_{money}", f"capture_{money}_mwh", f"base_{money}_mwh", "unpriced_mwh")
     rows = map(astuple, found.months)
     print_rows((*columns, "profile_hours", "missing_hours"), rows, format, decimals=(0, 3, 2, 2, 2, 3, 2, 2))
-    say(*profile.notes, *found.notes, _total(found.total, choice.unit))
+    say(*profile.notes, *remarks, *found.notes, _total(found.total, choice.unit))
 
 
 def _total(total: "Worth", currency: str) -> str:

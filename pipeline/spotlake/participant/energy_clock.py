@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spotlake.market.clock import DAY, MARKET_ZONE, numbered_day
+from spotlake.market.clock import DAY, HOUR, MARKET_ZONE, numbered_day
 from spotlake.market.periods import Integers
 from spotlake.model.rows import NO_DAY
 from spotlake.parsing.dates import in_utc, split_time
@@ -20,9 +20,11 @@ from spotlake.parsing.text import cell_text, quoted
 from spotlake.parsing.typed_tables import refuse_faults
 
 _ANY_DAY = "2000-01-01"
+_SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 _MIDNIGHT = re.compile(r"(?<![\d:+])24:00(?=:00|$|[^:])")
 _SHORT_RANGE = re.compile(r"((?:.+ )?)(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)")
 _LONG_RANGE = re.compile(r"(.+ \d\d?:\d\d.*?) [-–] (.+ \d\d?:\d\d.*)")
+_WITHOUT_COLON = re.compile(r"(\S{8,10}) (\d\d?)\.(\d\d)(?:\.00)?|(20\d{6})[ T]?(\d\d)(\d\d)(?:00)?")
 _TITLE_ZONE = re.compile(r"(?i)(?:utc|gmt) ?(?:([+-][01]?\d)(?::?00)?)?")
 _OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(ees?t|wes?t|bst)(?![a-z])")
 
@@ -39,12 +41,28 @@ class Written:
 
 def shape(cells: Sequence[Any]) -> str | None:
     """`time` for each row's own day and time, `clock` for a time of day alone, `midnight` for days with a time."""
-    distinct = list(dict.fromkeys(cells))
+    distinct = list(dict.fromkeys(_respelt(cells)))
     texts = [_MIDNIGHT.sub("00:00", _halves(cell_text(cell))[0]) for cell in distinct[:200]]
     if clocks := {parts[1].replace(tzinfo=None) for text in texts if (parts := split_time(text))}:
         is_day = clocks == {time()} or (clocks <= {time(), time(22), time(23)} and 2 * len(distinct) <= len(cells))
-        return "midnight" if is_day else "time" if len(distinct) > 1 or len(cells) == 1 else None
+        return "midnight" if is_day else "time" if len(distinct) > 1 or len(cells) < 3 else None
     return "clock" if any(split_time(f"{_ANY_DAY} {text}") for text in texts) else None
+
+
+def _respelt(cells: Sequence[Any]) -> list[Any]:
+    """Times as `14/05/2024 10.15` and `202405141015`, and a spreadsheet's count of days that has lost its format."""
+    if any(re.fullmatch(r"[3-6]\d{4}[.,]\d{2,}", cell_text(cell)) for cell in cells[:200]):
+        return [
+            _SERIAL_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
+            if re.fullmatch(r"\d{5}([.,]\d+)?", text := cell_text(cell))
+            else cell
+            for cell in cells
+        ]
+    found = (_WITHOUT_COLON.fullmatch(cell_text(cell)) for cell in cells)
+    return [
+        "{} {}:{}".format(*filter(None, match.groups())) if match else cell
+        for cell, match in zip(cells, found, strict=True)
+    ]
 
 
 def _halves(text: str) -> tuple[str, str | None]:
@@ -55,7 +73,7 @@ def _halves(text: str) -> tuple[str, str | None]:
 
 def written(records: Records, name: str, day_column: str | None) -> Written:
     """A cell that cannot be read is a fault of the records, and has no entry."""
-    cells = list(records.cells(name))
+    cells = _respelt(records.cells(name))
     if day_column:
         days = [f"{_ANY_DAY if each == NO_DAY else numbered_day(each)}" for each in records.days(day_column)]
         cells = [f"{day} {_clock_text(cell)}" for day, cell in zip(days, cells, strict=True)]
@@ -87,13 +105,21 @@ def _clock_text(cell: Any) -> str:
 def _times(records: Records, name: str, cells: Sequence[Any]) -> list[datetime]:
     zone = _zone_in(records.titles[name])
     plain = [_MIDNIGHT.sub("00:00", cell) if isinstance(cell, str) else cell for cell in cells]
-    column = Records(records.document, ["time"], [plain], records.place, "", is_respelt=True)
+    # A spreadsheet may save midnight as its day alone.
+    timed = [f"{cell} 00:00" if isinstance(cell, str) and ":" not in cell else cell for cell in plain]
+    column = Records(records.document, ["time"], [timed], records.place, "", is_respelt=True)
     times = []
     for row, each in enumerate(column.clock_times("time").tolist()):
         if each is None:
             records.fault(row, name, "is not a time like 2025-10-26 14:00")
         else:
-            times.append(datetime.combine(each[0], each[1], each[1].tzinfo or zone) + DAY * (plain[row] != cells[row]))
+            # A spreadsheet that adds a quarter of an hour to each row drifts by fractions of a second.
+            moment = datetime.combine(each[0], each[1], each[1].tzinfo or zone) + timedelta(seconds=0.5)
+            times.append(moment.replace(microsecond=0) + DAY * (plain[row] != cells[row]))
+    for row in range(2, len(times)):  # some meters close a day with 00:00 under its own date
+        before, last, own = (each.replace(tzinfo=None) for each in times[row - 2 : row + 1])
+        if own.time() == time() and before < last and timedelta() < own + DAY - last <= HOUR:
+            times[row] += DAY
     return times
 
 

@@ -16,15 +16,17 @@ from spotlake.parsing.records import Records, find_tables
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.text import cell_text, fold, quoted
+from spotlake.parsing.typed_columns import doubt_lost_marks, share_date_order
 from spotlake.parsing.typed_tables import refuse_faults, typed_table_where
 from spotlake.participant.energy_times import TIME_TITLE, intervals
 
 UNITS = {"kwh": "kWh", "mwh": "MWh", "kw": "kW", "mw": "MW"}
 _UNIT = re.compile(r"(?i)([km]w)[ ·.]?(h?)(?![a-z])( ?/ ?h\b)?")
 _NOT_ENERGY = re.compile(
-    r"(?i)(/|per|eur|€|czk|kč|huf|ron|lei|pln|ct)[ _]?[km]w|price|prezzo|preis|cena|[km]wh? ?/ ?m[2²]"
+    r"(?i)(/|€|(?<![a-z])(per|eur|czk|kč|huf|ron|lei|pln|ct))[ _]?[km]w|price|prezzo|preis|cena|[km]wh? ?/ ?m[2²]"
 )
 _ROWS_ABOVE = 20
+_LARGEST = 1e10
 _WANTED = "a time, or a day and a period, and a column in kWh, MWh, kW or MW (`spotlake value --example` shows one)"
 
 
@@ -61,8 +63,9 @@ def read_energy(document: Document, flags: Stated) -> EnergyProfile:
     _check_zone(records, flags.zone)
     time_columns = [each for each in records.titles if each != name and TIME_TITLE.search(each)]
     records.key_columns.update(time_columns)
+    share_date_order(records, time_columns)
     starts, minutes, notes = intervals(records, time_columns, flags.minutes, flags.times)
-    amounts = records.numbers(name)
+    amounts = _amounts(records, name, unit)
     _check_overlaps(records, starts, minutes)
     refuse_faults(records)
     filled = ~np.isnan(amounts)
@@ -74,11 +77,8 @@ def read_energy(document: Document, flags: Stated) -> EnergyProfile:
         )
     mwh = amounts / (1000 if unit.startswith("k") else 1) * (1 if unit.endswith("h") else minutes / 60)
     lengths = " and ".join(map(str, dict.fromkeys(minutes[np.argsort(starts)].tolist())))
-    unused = [
-        each.replace("were not understood and are not stored", "are not used") for each in document.not_understood()
-    ]
     how = f"Read {quoted(records.titles[name])} as {unit} in periods of {lengths} minutes."
-    return EnergyProfile(starts[filled], minutes[filled], mwh[filled], [how, *notes, *unused])
+    return EnergyProfile(starts[filled], minutes[filled], mwh[filled], [how, *notes])
 
 
 def _is_header(names: list[str]) -> bool:
@@ -93,7 +93,7 @@ def _is_header_with_unit(names: list[str]) -> bool:
 def _table(document: Document) -> tuple[Records, dict[str, str]]:
     """The table, and what the row under its titles says, since that may be the units."""
     for sheet in document.sheets:
-        _title_the_index(sheet)
+        _title_the_times(sheet)
     is_header: Callable[[list[str]], bool] = _is_header_with_unit
     if not (tables := find_tables(document, is_header)):
         tables = find_tables(document, is_header := _is_header)
@@ -106,11 +106,15 @@ def _table(document: Document) -> tuple[Records, dict[str, str]]:
     return typed_table_where(document, is_header, keys, _WANTED), below
 
 
-def _title_the_index(sheet: Sheet) -> None:
-    """pandas leaves the column of a series' times without a title."""
+def _title_the_times(sheet: Sheet) -> None:
+    """A column of times may be titled in any language, and pandas leaves it without a title."""
     for header, row in pairwise(sheet.rows[:_ROWS_ABOVE]):
-        if header[:1] == [""] and any(header) and row and split_time(row[0]):
-            header[0] = "index time"
+        titles = [cell_text(cell) for cell in header]
+        if _is_header(names := list(map(fold, titles))) and (_is_header_with_unit(names) or "" in map(cell_text, row)):
+            return
+        at = next((at for at, cell in enumerate(row[: len(titles)]) if split_time(cell)), None)
+        if at is not None and any(titles) and (not titles[at] or any(map(unit_in, titles))):
+            header[at] = f"{titles[at]} (time)".strip()
             return
 
 
@@ -152,6 +156,23 @@ def _unit_of_rows(records: Records) -> str | None:
             raise Unreadable(f"the column {quoted(records.titles[name])} does not give one unit in every row.")
         return units.pop()
     return None
+
+
+def _amounts(records: Records, name: str, unit: str) -> Floats:
+    """A spreadsheet that shows the unit in each cell saves it there too."""
+    cells, suffix = records.cells(name), re.compile(rf"(?i)(?<=\d)\s*{unit}\s*$")
+    bare = [suffix.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+    own = records
+    if bare != list(cells):
+        own = Records(
+            records.document, [records.titles[name]], [bare], records.place, records.usual_marks, is_respelt=True
+        )
+    amounts = own.numbers(name)
+    for row in np.flatnonzero(np.abs(amounts) > _LARGEST):
+        own.fault(row, name, "is more than any plant makes")
+    refuse_faults(own)
+    doubt_lost_marks(own, name, amounts)
+    return amounts
 
 
 def _check_zone(records: Records, zone: str) -> None:

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from math import gcd
@@ -28,13 +28,13 @@ def _by_day(days: Iterable[date], values: Iterable[int]) -> dict[date, set[int]]
     return found
 
 
-def _of_each(days: Sequence[date], clear: Mapping[date, int]) -> Integers:
-    """A day that does not show its length has that of the clear days around it, if they agree."""
+def _of_each(days: Sequence[date], clear: Mapping[date, int], odd: Collection[date] = ()) -> Integers:
+    """A day that does not show its length has that of the clear days around it, on both sides if it is `odd`."""
     known, lengths = sorted(clear), dict(clear)
     for day in sorted(set(days) - set(clear)):
         at = bisect(known, day)
         around = {clear[each] for each in known[max(at - 1, 0) : at + 1]}
-        if len(around) != 1:
+        if len(around) != 1 or (day in odd and at in (0, len(known))):
             raise _unclear(day)
         lengths[day] = around.pop()
     return np.array([lengths[day] for day in days])
@@ -48,13 +48,15 @@ def of_times(times: Sequence[datetime], are_ends: bool) -> Integers:
     steps = {day: max(gcd(60, *own), min(RESOLUTIONS)) for day, own in minutes.items()}
     steps = {day: step if step in RESOLUTIONS else min(RESOLUTIONS) for day, step in steps.items()}
     finest = min(steps.values())
-    clear = {}
+    clear, odd = {}, set()
     for day, step in steps.items():
         # Among shorter periods, two rows on the hour may be all that is left of a day without its zeros.
         following = sum(each + step in minutes[day] for each in minutes[day])
         if step == min(RESOLUTIONS) or following >= (1 if step == finest else 3):
             clear[day] = step
-    return _of_each(days, clear)
+        elif following:
+            odd.add(day)
+    return _of_each(days, clear, odd)
 
 
 def of_numbers(day_numbers: Integers, numbers: Integers) -> tuple[Integers, list[str]]:
