@@ -2,13 +2,13 @@
 
 from airflow.sdk import DAG, Param, get_current_context, task
 
-from spotlake.market.sessions import calendar_sessions
 from spotlake.orchestration import manuals
 from spotlake.orchestration.assets import announce_changes
 from spotlake.orchestration.failures import failure_callback
 from spotlake.orchestration.tasks import RETRIES, plan_backfill, run_backfill
+from spotlake.publishers import services
 
-SOURCES = sorted({source for source, _ in calendar_sessions()})
+SOURCES = sorted(services())
 
 with DAG(
     dag_id="backfill",

@@ -10,6 +10,9 @@ from spotlake.publishers import services
 from tests.support.driver import SAMPLES, Driver
 from tests.support.exchanges import Exchanges
 from tests.support.gate_memory import remember_verdicts
+from tests.support.nowhere import NOWHERE
+
+pytest_plugins = ["tests.support.simulated_time"]
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -23,7 +26,7 @@ for name in [
     del os.environ[name]
 os.environ["SPOTLAKE_SOURCES"] = "none"
 for source in services():
-    os.environ[f"SPOTLAKE_{source.upper()}_URL"] = "http://127.0.0.1:9"
+    os.environ[f"SPOTLAKE_{source.upper()}_URL"] = NOWHERE
 
 remember_verdicts()
 
@@ -65,7 +68,7 @@ def samples():
 
 @pytest.fixture
 def exchanges(monkeypatch):
-    """All six sources on one loopback server. A test turns on those that it wants with SPOTLAKE_SOURCES."""
+    """All sources on one loopback server. A test turns on those that it wants with SPOTLAKE_SOURCES."""
     with Exchanges() as server:
         for name, value in server.environment().items():
             monkeypatch.setenv(name, value)

@@ -83,7 +83,7 @@ def test_the_dags_parse_without_great_expectations(tmp_path):
     numbered = [
         f"gme_{name}{n}" for name, count in (("mi", 7), ("mi_a", 3), ("msd", 6), ("mb", 6)) for n in range(1, count + 1)
     ]
-    named = "gme_mgp gme_ma gme_msd gme_mb gme_xbid gme_mpeg ote_dam okte_dam hupx_dam opcom_dam entsoe_dam entsoe_mgp nightly backfill"
+    named = "gme_mgp gme_ma gme_msd gme_mb gme_xbid gme_mpeg ote_dam okte_dam hupx_dam opcom_dam entsoe_dam entsoe_mgp energycharts_dam energycharts_mgp nightly backfill"
     assert json.loads(parsed.stdout.splitlines()[-1]) == [sorted(numbered + named.split()), {}, False]
 
 

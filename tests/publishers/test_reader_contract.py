@@ -8,6 +8,7 @@ import pytest
 
 from spotlake.loading.formats import READERS
 from tests.support import publications as made
+from tests.support.open_data import ecb_csv, ecb_xml, energycharts_json
 from tests.support.reading import mutate, read
 
 HOURLY = (made.SPRING, made.DAY, made.AUTUMN)
@@ -40,8 +41,11 @@ PRICE_FILES = {
     "ENTSO-E website workbook": ("HU", HOURLY + QUARTERLY, made.entsoe_workbook),
     "ENTSO-E bulk extract": ("HU", HOURLY + QUARTERLY, lambda day: made.entsoe_extract([day])),
     "Plain price series": ("LT", HOURLY + QUARTERLY, made.price_series),
+    "Energy-Charts JSON": ("NL", HOURLY + QUARTERLY, lambda day: energycharts_json([day], "NL")),
 }
 OTHER_FILES = {
+    "ECB rates XML": lambda day: ecb_xml([day]),
+    "ECB rates table": lambda day: ecb_csv([day]),
     "GME public offers": lambda day: made.gme_xml("OfferteOperatori", [made.gme_offer(day, n) for n in range(1, 9)]),
     "Shadow auction results": lambda day: f"day,period,direction,allocated_mw,price\n{day},3,CZ>SK,100,2.5\n",
     "MPEG events": lambda day: made.mpeg_events(

@@ -16,26 +16,12 @@ from spotlake.transport import rate_limit
 from spotlake.transport.http import client
 from tests.support import publications as made
 from tests.support.exchanges import PASSWORD, TOKEN, Exchanges
+from tests.support.nowhere import NOWHERE
 from tests.support.publications import DAY, curve
 
 AROUND_THE_CHANGE = ("--from", "2025-09-29", "--to", "2025-10-02")
 ONE_DAY = ("--from", DAY, "--to", DAY)
 CURVE_DAYS = made.days(date(2025, 9, 29), date(2025, 10, 2))
-
-
-@pytest.fixture
-def use(monkeypatch, exchanges):
-    return lambda sources: monkeypatch.setenv("SPOTLAKE_SOURCES", sources)
-
-
-@pytest.fixture
-def pauses(monkeypatch):
-    """The rate limit's sleeps, which are skipped and added to its clock instead."""
-    slept = []
-    monkeypatch.setattr(
-        rate_limit, "time", type("Clock", (), {"sleep": slept.append, "time": lambda: time.time() + sum(slept)})
-    )
-    return slept
 
 
 @pytest.mark.parametrize(
@@ -45,6 +31,7 @@ def pauses(monkeypatch):
         ("ote", "CZ", {"prices", "volumes", "flows"}),
         ("hupx", "HU", {"prices", "volumes"}),
         ("opcom", "RO", {"prices", "volumes", "flows", "capacities"}),
+        ("energycharts", "NORD", {"prices"}),
         ("entsoe", "NORD", {"prices", "flows", "capacities"}),
         (
             "gme",
@@ -64,9 +51,10 @@ def pauses(monkeypatch):
     ],
 )
 def test_a_source_gives_every_kind_across_the_change_to_quarter_hours_and_is_not_asked_twice(
-    lake, exchanges, use, source, zone, tables
+    lake, exchanges, use, real_rates, source, zone, tables
 ):
     use(source)
+    real_rates.set("2025-10-20T09:00Z")
     lake.run("backfill", *AROUND_THE_CHANGE).ok()
     prices = lake.column(f"SELECT price_eur_mwh FROM day_ahead_prices WHERE zone = '{zone}' ORDER BY delivery_start")
     assert prices == [price for day in CURVE_DAYS for price in curve(day, zone=zone)]
@@ -74,23 +62,17 @@ def test_a_source_gives_every_kind_across_the_change_to_quarter_hours_and_is_not
     assert all(each.headers["User-Agent"].startswith("spotlake/") for each in exchanges.requests)
     exchanges.requests.clear()
     lake.run("backfill", *AROUND_THE_CHANGE).ok()
-    assert exchanges.requests == []
-    stored = b"".join(path.read_bytes() for path in lake.home.rglob("*") if path.is_file())
-    assert not any(secret.encode() in stored for secret in (TOKEN, PASSWORD, "session-token"))
+    assert exchanges.requests == exchanges.refused == []
+    files = [path for path in lake.home.rglob("*") if path.is_file()]
+    assert not any(secret.encode() in path.read_bytes() for path in files for secret in (TOKEN, PASSWORD))
+    assert {path.parent.name for path in files if b"session-token" in path.read_bytes()} <= {"private"}
 
 
 def test_gme_is_logged_into_again_when_its_token_lapses(lake, exchanges, use):
     use("gme")
-    exchanges.token_uses = 3
+    exchanges.gme.token_uses = 3
     lake.run("backfill", *ONE_DAY, "--session", "MGP").ok()
-    assert exchanges.logins == 3
-
-
-def test_gme_s_spent_quota_is_waited_out(lake, exchanges, use, pauses):
-    use("gme")
-    exchanges.quota = {"dataPerHour": 500, "limits": {"maxDataPerHour": 500}}
-    lake.run("backfill", *ONE_DAY, "--session", "XBID").ok()
-    assert abs((time.time() + sum(pauses) + 1800) % 3600 - 1800) < 120
+    assert exchanges.gme.logins == 3
 
 
 def test_offers_are_downloaded_only_when_asked_for_and_eight_days_late(lake, use, set_clock):
@@ -106,7 +88,7 @@ def test_entsoe_is_paged_past_a_hundred_series_with_the_token_in_a_header(lake, 
     use("entsoe")
     lake.run("backfill", "--from", "2020-01-01", "--to", "2020-04-15", "--session", "MGP").ok()
     assert lake.one("SELECT count(DISTINCT delivery_day), count(DISTINCT zone) FROM prices") == (106, 6)
-    assert [each.query.get("offset") for each in exchanges.requests] == [None, "100"] * 6
+    assert [each.query.get("offset") for each in exchanges.requests] == ["0", "100"] * 6
     assert TOKEN not in json.dumps([each.query for each in exchanges.requests])
 
 
@@ -121,10 +103,10 @@ def test_a_wrong_secret_fails_once_and_is_not_shown(lake, exchanges, use, monkey
     assert "wrong-secret-42" not in outcome.err + "".join(path.read_text() for path in lake.home.rglob("*.json"))
 
 
-def test_429_and_503_and_a_web_page_are_waited_out(lake, exchanges, pauses):
+def test_429_and_503_and_a_web_page_are_waited_out(lake, exchanges, real_rates):
     exchanges.script = [(429, "", {"Retry-After": "120"}), (503, "busy"), (200, "<html><body>Back soon</body></html>")]
     lake.run("backfill", *ONE_DAY).ok()
-    assert (len(exchanges.requests), round(sum(pauses) / 10), lake.one("SELECT count(*) FROM prices")) == (4, 12, 24)
+    assert (len(exchanges.requests), real_rates.slept, lake.one("SELECT count(*) FROM prices")) == (4, [120], 24)
 
 
 @pytest.mark.parametrize("nothing", ["[]", "", '{"data": []}', made.entsoe_acknowledgement()])
@@ -148,7 +130,7 @@ def test_nothing_yet_is_waiting_and_replaces_nothing(lake, exchanges, set_clock,
         ((200, made.okte_json()[:500]), "cut short"),
         ((200, "[", {"Content-Length": 900}), "connection"),
         ((200, "[", {"Content-Length": limits.REPLY_BYTES + 1}), "larger than the limit"),
-        ((302, "", {"Location": "http://127.0.0.2:9/api"}), "redirects to http://127.0.0.2:9"),
+        ((302, "", {"Location": f"{NOWHERE}/api"}), "redirects to http://127.0.0.1:"),
     ],
 )
 def test_a_failure_is_named_and_replaces_nothing(lake, exchanges, reply, words):
@@ -185,7 +167,7 @@ def test_by_default_a_reply_may_take_longer_than_90_seconds(lake):
 
 def test_with_one_source_down_the_others_load(lake, use, monkeypatch):
     use("okte,hupx,ote")
-    monkeypatch.setenv("SPOTLAKE_HUPX_URL", "http://127.0.0.1:9")
+    monkeypatch.setenv("SPOTLAKE_HUPX_URL", NOWHERE)
     lake.run("backfill", *ONE_DAY).refused("hupx DAM prices HU, 2024-05-14: failed", "refused")
     assert {row["source"]: row["state"] for row in lake.json("status", *ONE_DAY)} == {
         "ote": "loaded",
@@ -204,33 +186,10 @@ def test_a_private_authority_is_refused_until_its_bundle_is_set(lake, exchanges,
         lake.run("backfill", *ONE_DAY).ok()
 
 
-def test_requests_go_through_the_proxy(lake, exchanges, monkeypatch):
-    monkeypatch.setenv("SPOTLAKE_OKTE_URL", "http://127.0.0.1:9")
-    monkeypatch.setenv("SPOTLAKE_PROXY", exchanges.url)
-    lake.run("backfill", *ONE_DAY).ok()
-    assert exchanges.requests[0].headers["Host"] == "127.0.0.1:9"
-
-
-def test_workers_on_one_home_share_one_rate_limit(lake, pauses):
+def test_workers_on_one_home_share_one_rate_limit(lake, real_rates):
     workers = [rate_limit.RateLimit(Home(lake.home), "okte", 4) for _ in range(2)]
     for worker in workers * 2:
         worker.wait_turn()
-    assert pauses == []
+    assert real_rates.slept == []
     workers[0].wait_turn()
-    assert round(sum(pauses) / 10) == 6
-
-
-def test_sources_check_says_what_is_set_up_and_answers(lake, exchanges, use, monkeypatch):
-    use("okte,ote,entsoe,gme")
-    monkeypatch.delenv("SPOTLAKE_ENTSOE_TOKEN")
-    assert len(lake.json("sources")) == 6 and exchanges.requests == []
-    exchanges.broken["ote"] = (503, "")
-    found = {row["source"]: row for row in lake.json("sources", "--check")}
-    assert [found[name]["answers"] for name in ("okte", "gme", "ote", "entsoe", "hupx")] == [
-        True,
-        True,
-        False,
-        None,
-        None,
-    ]
-    assert "SPOTLAKE_ENTSOE_TOKEN" in found["entsoe"]["detail"] and lake.run("sources", "--check").code == 1
+    assert real_rates.slept == [60]

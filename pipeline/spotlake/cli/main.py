@@ -13,6 +13,7 @@ import typer
 from spotlake.cli.options import examples
 from spotlake.cli.printing import say
 from spotlake.errors import SpotlakeError, UsageError
+from spotlake.transport.secrets import tracebacks_without_secrets
 from spotlake.version import __version__
 
 _MODULES = (
@@ -108,4 +109,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run())
+    with tracebacks_without_secrets():
+        sys.exit(run())

@@ -48,6 +48,8 @@ def day_status(stored: StoredDays, source: Source, feeds: Sequence[Feed], sessio
         return status(state, _gaps(stored, name, feeds, day))
     if times is None:
         return status("not_traded")
+    if not any(feed.is_main for feed in feeds):
+        return status("not_asked", "it has none of the zones in SPOTLAKE_ZONES")
     if stored.was_not_held(name, session, day):
         return status("not_traded", "not held: the source gives 0 in every zone")
     if _has_only_doubted_prices(prices, feeds):
@@ -55,7 +57,7 @@ def day_status(stored: StoredDays, source: Source, feeds: Sequence[Feed], sessio
     if stored.now < times[0]:
         return status("not_due")
     asked = (stored.attempts(name).get(key_of(feed, day)) for feed in feeds if feed.is_main)
-    reason = next(filter(None, asked), None) or source.why_not_set_up() or NEVER_ASKED
+    reason = next(filter(None, asked), None) or source.why_not_set_up() or source.why_out_of_reach(day) or NEVER_ASKED
     if prices:
         reason = f"its own zones' prices are lacking; {reason}"
     return status("late" if is_due else "waiting", str(reason))

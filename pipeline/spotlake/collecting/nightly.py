@@ -1,4 +1,4 @@
-"""What a nightly run collects: the inbox, gaps, and corrections to recent days."""
+"""What a nightly run collects: the inbox, gaps, corrections to recent days, and exchange rates."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,6 +7,7 @@ from spotlake.collecting.attempts import read_attempts
 from spotlake.collecting.backfill import BackfillReport, Choice, plan_windows, usable_sources
 from spotlake.collecting.day_states import session_days
 from spotlake.collecting.downloads import WindowProgress, download
+from spotlake.collecting.rates import catch_up_windows
 from spotlake.collecting.selection import Selection
 from spotlake.collecting.stored_days import StoredDays
 from spotlake.collecting.watch import Watch, begin_watching
@@ -56,7 +57,7 @@ def catch_up(
         return not feed.is_bulky and day >= recent
 
     windows = [each for source in sources for each in plan_windows(stored, source, *wanted[source], is_stale)]
-    downloads = download(stored, windows, loaded_by, progress)
+    downloads = download(stored, [*windows, *catch_up_windows(home, settings)], loaded_by, progress)
     downloads.loads.files[:0] = inbox.files
     states = [
         day

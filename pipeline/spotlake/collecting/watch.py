@@ -94,7 +94,9 @@ class Watch:
         """A source that was downloaded from stays watched if it loses its account: that is a fault to hear of."""
         name, recorded = source.name, read_json(self.home.watched_since, {})
         labels = {(feed.session, feed.label) for feed in source.feeds() if feed.is_main}
-        asked = read_attempts(self.home, name)
+        attempts = read_attempts(self.home, name).items()
+        # Nobody waits for a day that the source lacks only because it is too old.
+        asked = (key for key, each in attempts if not each.failure or each.failure != source.why_out_of_reach(key[2]))
         self._asked_in_vain |= {(name, session, day) for session, label, day in asked if (session, label) in labels}
         for session in result_sessions(name):
             starts: list[date | None] = [

@@ -130,8 +130,8 @@ def _form(context: Any, settings: "Settings") -> tuple[tuple[str, ...], bool]:
 
 
 def plan_backfill(context: Any) -> list[dict[str, str]]:
-    """A window for each source and calendar year in which anything is missing."""
-    from spotlake.collecting.backfill import plan
+    """A window for each task."""
+    from spotlake.collecting.backfill import plan, side_by_side
     from spotlake.monitoring.run_log import BACKFILL
     from spotlake.monitoring.runs import recorded
 
@@ -149,14 +149,9 @@ def plan_backfill(context: Any) -> list[dict[str, str]]:
                 refusal = str(error)
         if refusal:
             raise AirflowFailException(refusal)
-    years = sorted(
-        {(year, each.source.name) for each in windows for year in range(each.first.year, each.last.year + 1)}
-    )
-    log.info("%s to %s: %d requests to make, in %d tasks.", first, last, len(windows), len(years))
-    return [
-        {"source": source, "first": str(max(first, date(year, 1, 1))), "last": str(min(last, date(year, 12, 31)))}
-        for year, source in years
-    ]
+    parts = side_by_side(windows, first, last)
+    log.info("%s to %s: %d requests to make, in %d tasks.", first, last, len(windows), len(parts))
+    return [{"source": source, "first": str(start), "last": str(end)} for start, end, source in parts]
 
 
 def run_backfill(context: Any, window: dict[str, str]) -> None:

@@ -20,6 +20,8 @@ FOLDERS = (
     "hupx",
     "opcom",
     "entsoe",
+    "energycharts",
+    "ecb",
     "coupling_operators",
 )
 

@@ -11,9 +11,13 @@ from typing import Any
 import httpx
 
 from spotlake import limits
+from spotlake.market import clock
+from spotlake.transport.failures import PassingFailure, SourceDown, SourceFailure, TooLarge, Unreachable
+from spotlake.transport.proxies import environment_proxy, split_proxy
+from spotlake.transport.refusals import gist, is_over_quota, is_too_large
 from spotlake.transport.retrying import bad_certificate, tls_context, with_retries
 from spotlake.transport.settings import DownloadSettings
-from spotlake.transport.source import PassingFailure, Source, SourceDown, SourceFailure, Unreachable
+from spotlake.transport.source import Source
 from spotlake.version import __version__
 
 USER_AGENT = f"spotlake/{__version__} (market results archive)"
@@ -26,13 +30,54 @@ class Response:
     status: int
     content: bytes
 
+    def described(self, source: Source) -> str:
+        words = source.redact(gist(self.content))[:200]
+        return f"HTTP {self.status} {httpx.codes.get_reason_phrase(self.status)}" + f": {words!r}" * bool(words)
+
+    def failure(self, source: Source) -> SourceFailure:
+        kind = SourceDown if self.status in (401, 403, 407) else SourceFailure
+        return kind(f"it answered {self.described(source)}")
+
+
+class _Routes(httpx.BaseTransport):
+    """Chooses each request's proxy. httpx's own reading of the variables fails on IPv6, and its errors quote them."""
+
+    def __init__(self, settings: DownloadSettings) -> None:
+        self._tls = tls_context(settings)
+        self._chosen = ("SPOTLAKE_PROXY", settings.proxy.get_secret_value()) if settings.proxy else None
+        self._opened: list[httpx.HTTPTransport] = []
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        proxy = None
+        if named := self._chosen or environment_proxy(str(request.url)):
+            try:
+                server, account = split_proxy(named[1])
+                proxy = httpx.Proxy(server, auth=account)
+            except (ValueError, httpx.InvalidURL) as error:
+                raise _WrongProxy(f"the proxy in {named[0]} cannot be used: {error}") from None
+        self._opened.append(httpx.HTTPTransport(self._tls, proxy=proxy))
+        try:
+            return self._opened[-1].handle_request(request)
+        except Exception as error:
+            if type(error).__module__.startswith("socksio"):  # httpx lets these through as they are
+                raise httpx.ProxyError(f"the proxy does not answer as SOCKS 5 does: {error}") from None
+            raise
+
+    def close(self) -> None:
+        while self._opened:
+            self._opened.pop().close()
+
+
+class _WrongProxy(httpx.ProxyError):
+    pass
+
 
 def client(settings: DownloadSettings) -> httpx.Client:
     return httpx.Client(
         headers={"User-Agent": USER_AGENT},
         timeout=httpx.Timeout(settings.timeout_seconds, connect=min(settings.timeout_seconds, 30)),
-        verify=tls_context(settings),
-        proxy=settings.proxy.get_secret_value() if settings.proxy else None,
+        transport=_Routes(settings),
+        trust_env=False,
     )
 
 
@@ -42,40 +87,52 @@ def request(
     path: str,
     *,
     also_accept: Collection[int] = (),
-    quota_pause: Callable[[], float] | None = None,
+    retries: int | None = None,
+    count_values: Callable[[bytes], int] | None = None,
     **arguments: Any,
 ) -> Response:
-    """A reply with status 2xx or one of `also_accept`. `quota_pause` says how long to wait where a 429 does not."""
+    """A reply with status 2xx or one of `also_accept`. `count_values` is for a source that limits replies' sizes."""
 
     def attempt() -> Response:
-        try:
-            with client(source.settings) as session:
-                response, content = _send(
-                    source, session, session.build_request(method, source.base_url + path, **arguments)
-                )
-        except httpx.TimeoutException:
-            raise Unreachable(
-                f"{source.base_url} timed out: no answer in {source.settings.timeout_seconds:g} s"
-            ) from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                raise bad_certificate(error) from None
-            raise Unreachable(f"the connection to {source.base_url} failed ({error})") from None
-        status = response.status_code
-        if status in also_accept or (response.is_success and not _WEB_PAGE.match(content)):
-            return Response(status, content)
-        described = (
-            f"HTTP {status} {response.reason_phrase}{_gist(source.redact(content[:8000].decode('utf-8', 'replace')))}"
-        )
-        if response.is_success:
-            raise PassingFailure(f"it sent an HTML page in place of results ({described})")
-        if status in (408, 429) or status >= 500:
-            pause = _retry_after(response.headers.get("Retry-After"))
-            source.limit.pause(pause if pause is not None else quota_pause() if quota_pause and status == 429 else 0)
-            raise (Unreachable if status == 429 else PassingFailure)(f"it answered {described}")
-        raise (SourceDown if status in (401, 403, 407) else SourceFailure)(f"it answered {described}")
+        response, retry_after = _exchange(source, method, path, arguments)
+        status, content = response.status, response.content
+        if is_over_quota(status, content):
+            source.limit.refused(retry_after)
+            raise Unreachable(str(response.failure(source)))
+        source.limit.answered(count_values(content) if count_values else 0)
+        if status not in (401, 403, 407) and is_too_large(status, content):
+            raise TooLarge(str(response.failure(source)))
+        if status in also_accept or (200 <= status < 300 and not _WEB_PAGE.match(content)):
+            return response
+        if 200 <= status < 300:
+            raise PassingFailure(f"it sent an HTML page in place of results ({response.described(source)})")
+        if status == 408 or status >= 500:
+            if retry_after:
+                source.limit.refused(retry_after)
+            raise PassingFailure(str(response.failure(source)))
+        raise response.failure(source)
 
-    return with_retries(source, attempt)
+    return with_retries(source, attempt, retries)
+
+
+def _exchange(source: Source, method: str, path: str, arguments: dict[str, Any]) -> tuple[Response, float | None]:
+    """The reply, and the seconds of its Retry-After."""
+    try:
+        with client(source.settings) as session:
+            reply, content = _send(source, session, session.build_request(method, source.base_url + path, **arguments))
+    except httpx.TimeoutException:
+        raise Unreachable(f"{source.base_url} timed out: no answer in {source.settings.timeout_seconds:g} s") from None
+    except _WrongProxy as error:
+        raise SourceDown(str(error)) from None
+    except (UnicodeError, httpx.LocalProtocolError):
+        raise SourceDown("its address or account has a character that cannot be sent; check the settings") from None
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            raise bad_certificate(error) from None
+        is_proxied = source.settings.proxy or environment_proxy(source.base_url)
+        route = " through the proxy" if is_proxied else ""
+        raise Unreachable(f"the connection to {source.base_url}{route} failed ({error})") from None
+    return Response(reply.status_code, content), _retry_after(reply.headers.get("Retry-After"))
 
 
 def _send(source: Source, session: httpx.Client, outgoing: httpx.Request) -> tuple[httpx.Response, bytes]:
@@ -99,7 +156,7 @@ def _send(source: Source, session: httpx.Client, outgoing: httpx.Request) -> tup
 
 
 def _body(response: httpx.Response, deadline: float) -> bytes:
-    too_large = SourceFailure(f"its reply is larger than the limit of {limits.megabytes(limits.REPLY_BYTES)}")
+    too_large = TooLarge(f"its reply is larger than the limit of {limits.megabytes(limits.REPLY_BYTES)}")
     stated = response.headers.get("Content-Length", "")
     if stated.isdecimal() and int(stated) > limits.REPLY_BYTES:
         raise too_large
@@ -117,11 +174,5 @@ def _retry_after(header: str | None) -> float | None:
     if header and re.fullmatch(r"\d+(\.\d+)?", header.strip()):
         return float(header)
     with suppress(ValueError, TypeError):
-        return parsedate_to_datetime(header or "").timestamp() - time.time()
+        return max(parsedate_to_datetime(header or "").timestamp() - clock.now().timestamp(), 0)
     return None
-
-
-def _gist(text: str) -> str:
-    reason = re.search(r"(?s)<(?:faultstring|text)>(.*?)</", text)
-    words = " ".join(re.sub(r"<[^>]*>", " ", reason[1] if reason else text).split())
-    return f": {words[:200]!r}" if words else ""

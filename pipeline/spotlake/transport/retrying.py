@@ -7,9 +7,9 @@ from typing import TypeVar
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from spotlake.errors import UsageError
-from spotlake.transport.rate_limit import PausedTooLong
+from spotlake.transport.failures import PassingFailure, SourceDown, SourceFailure
 from spotlake.transport.settings import DownloadSettings
-from spotlake.transport.source import PassingFailure, Source, SourceDown, SourceFailure
+from spotlake.transport.source import Source
 
 T = TypeVar("T")
 
@@ -29,20 +29,18 @@ def bad_certificate(reason: object) -> SourceDown:
     return SourceDown(f"its TLS certificate is not trusted ({reason}); for a private CA, set SPOTLAKE_CA_BUNDLE")
 
 
-def with_retries(source: Source, attempt: Callable[[], T]) -> T:
+def with_retries(source: Source, attempt: Callable[[], T], retries: int | None = None) -> T:
     def in_turn() -> T:
         source.limit.wait_turn()
         return attempt()
 
     retrying = Retrying(
         retry=retry_if_exception_type(PassingFailure),
-        stop=stop_after_attempt(source.settings.retries + 1),
+        stop=stop_after_attempt((source.retries if retries is None else retries) + 1),
         wait=wait_exponential(source.settings.retry_seconds, max=120),
         reraise=True,
     )
     try:
         return retrying(in_turn)
-    except PausedTooLong as error:
-        raise SourceDown(str(error)) from None
     except SourceFailure as failure:
         raise type(failure)(source.redact(str(failure))) from None

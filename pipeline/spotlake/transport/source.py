@@ -4,30 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
-from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.market.facts import Dated
+from spotlake.market.zones import Zone
+from spotlake.transport.allowance import Allowance
 from spotlake.transport.rate_limit import RateLimit
+from spotlake.transport.secrets import redacted
 from spotlake.transport.service import Service
 from spotlake.transport.settings import DownloadSettings
-
-
-class SourceFailure(SpotlakeError):
-    """A request failed."""
-
-
-class PassingFailure(SourceFailure):
-    """Trying again may help."""
-
-
-class SourceDown(SourceFailure):
-    """No other request to this source will do better for now."""
-
-
-class Unreachable(PassingFailure, SourceDown):
-    pass
 
 
 @dataclass(frozen=True)
@@ -50,10 +36,35 @@ class Feed(Dated):
     """How much later than the session's results it is published."""
     is_bulky: bool = False
     """Too large to ask for again in search of corrections. It is watched by the day on which it is published."""
+    keeps_to_month: bool = False
+    """A request must lie within one calendar month."""
+    comes_whole: bool = False
+    """A file that is the same whichever days are wanted."""
 
     @property
     def label(self) -> str:
         return " ".join(filter(None, (self.variant, self.table.replace("_", " "), self.zone, self.currency)))
+
+
+def price_feed(zone: Zone, name: str, window_days: int) -> Feed:
+    """One zone's day-ahead prices, at a source that has many."""
+    session = "MGP" if zone.country == "IT" else "DAM"
+    first, last = max(zone.first_day, zone.prices_from), min(zone.last_day, zone.prices_to)
+    return Feed(session, name, "prices", window_days, True, zone.zone, first_day=first, last_day=last)
+
+
+@dataclass(frozen=True)
+class KnownDay:
+    """A past day with figures worked out from published files, by which `sources --verify` proves a source."""
+
+    feed: Feed
+    day: date
+    series: str
+    """The zone, or for rates the currency."""
+    count: int
+    mean: float
+    weighted_mean: float
+    """Each value weighs as much as its period's number, so that values in the wrong periods show."""
 
 
 @dataclass(frozen=True)
@@ -73,19 +84,34 @@ class Source(ABC):
         self.own = settings.of(self.name)
         self.address = urlsplit(self.own.url or service.url)
         self.base_url = f"{self.address.scheme}://{self.address.netloc.rpartition('@')[2]}"
-        self.limit = RateLimit(home, self.name, self.own.requests_per_minute or service.requests_per_minute)
+        self.limit = RateLimit(
+            home,
+            self.name,
+            self.own.requests_per_minute,
+            self.own.requests_per_hour,
+            usual=Allowance(service.requests_per_minute, service.requests_per_hour, service.values_per_minute),
+            is_private="password" in service.account,
+        )
+        self.retries = settings.retries
         self.secrets = settings.secrets()
 
     def why_not_set_up(self) -> str | None:
         if self.settings.sources is not None and self.name not in self.settings.sources:
             return "not listed in SPOTLAKE_SOURCES"
         lacking = [f"SPOTLAKE_{self.name}_{key}".upper() for key in self.account if not getattr(self.own, key)]
-        return f"needs an account: set {' and '.join(lacking)}" if lacking else None
+        if lacking:
+            return f"needs an account: set {' and '.join(lacking)}"
+        return None if self.feeds() else "it has none of the zones in SPOTLAKE_ZONES"
+
+    def why_out_of_reach(self, day: date) -> str | None:
+        """For a day that is probably too old for the source to serve. Only a backfill asks for it."""
+        return None
+
+    def known_day(self) -> KnownDay | None:
+        return None
 
     def redact(self, text: str) -> str:
-        for secret in filter(None, self.secrets):
-            text = text.replace(secret, "***").replace(quote(secret, safe=""), "***")
-        return text
+        return redacted(text, self.secrets)
 
     def reply(
         self, feed: Feed, first: date, last: date, extension: str, path: str, content: bytes, **hints: str

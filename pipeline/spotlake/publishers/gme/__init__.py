@@ -5,5 +5,12 @@ from spotlake.transport.service import Service
 
 PUBLISHER = Publisher(
     __name__,
-    Service("gme", "https://api.mercatoelettrico.org", requests_per_minute=60, account=("username", "password")),
+    Service(
+        "gme",
+        "https://api.mercatoelettrico.org",
+        requests_per_minute=10,
+        account=("username", "password"),
+        requests_per_hour=100,
+        values_per_minute=2_250_000,
+    ),
 )

@@ -1,56 +1,73 @@
-"""GME's API: logging in, logging in again when the token lapses, and staying within the quota."""
+"""GME's API. Logins count against its quota like any call, so all workers share one token."""
 
-import json
-import time
-from contextlib import suppress
+import hmac
 from datetime import date
-from typing import Any
 
-import httpx
-
+from spotlake.home import Home
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
-from spotlake.transport.http import client, request
-from spotlake.transport.source import Feed, Source, SourceDown
+from spotlake.publishers.gme.quota import lower_keys, read_report, values_in
+from spotlake.transport.failures import HeldBack, SourceDown, SourceFailure
+from spotlake.transport.http import request
+from spotlake.transport.secrets import remember
+from spotlake.transport.shared_state import SharedState
+from spotlake.transport.source import Feed, Source
 
 PATH = "/request/api/v1"
 
 
-def _lower_keys(content: bytes) -> dict[str, Any]:
-    """GME's guide and its service spell keys in different case."""
-    with suppress(ValueError):
-        fields = json.loads(content, object_hook=lambda pairs: {key.lower(): value for key, value in pairs.items()})
-        return fields if isinstance(fields, dict) else {}
-    return {}
-
-
 class GmeApi:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, home: Home) -> None:
         self._source = source
-        self._headers: dict[str, str] = {}
+        self._kept = SharedState(home, f"token-{source.name}", is_private=True)
 
-    def _log_in(self) -> None:
+    def _account(self) -> dict[str, str | None]:
+        own = self._source.own
+        assert own.password
+        return {"Login": own.username, "Password": own.password.get_secret_value()}
+
+    def _seal(self, token: str) -> str:
+        """Ties a token to its server and account, so that it goes nowhere else and a changed password is tried."""
+        return hmac.digest(token.encode(), ascii((self._source.base_url, self._account())).encode(), "sha256").hex()
+
+    def _kept_token(self) -> str | None:
+        kept = self._kept.read()
+        token = str(kept.get("token"))
+        return token if kept.get("seal") == self._seal(token) else None
+
+    def _forget(self, token: str) -> None:
+        with self._kept.changing() as kept:
+            if kept.get("token") == token:  # else another worker has logged in meanwhile
+                kept.clear()
+
+    def _log_in(self) -> str:
         source = self._source
-        assert source.own.password
-        account = {"Login": source.own.username, "Password": source.own.password.get_secret_value()}
-        reply = _lower_keys(request(source, "POST", f"{PATH}/Auth", json=account, also_accept=[401]).content)
+        reply = lower_keys(request(source, "POST", f"{PATH}/Auth", json=self._account(), also_accept=[401]).content)
         if not reply.get("token"):
             reason = source.redact(str(reply.get("reason") or "no reason given"))
             raise SourceDown(f"it refused the login ({reason}); GME's passwords expire every six months")
-        source.secrets.append(str(reply["token"]))
-        is_first, self._headers = not self._headers, {"Authorization": f"Bearer {reply['token']}"}
-        if is_first:
-            quota = self._quota()
-            allowed = _number(quota.get("limits"), "maxconnectionsperminute")
-            source.limit.per_minute = min(source.limit.per_minute, int(allowed) or source.limit.per_minute)
-            source.limit.pause(_until_quota_returns(quota))
+        token = str(reply["token"])
+        with self._kept.changing() as kept:
+            kept.update(token=token, seal=self._seal(token))
+        return token
 
-    def _quota(self) -> dict[str, Any]:
+    def _learn_quota(self, headers: dict[str, str]) -> None:
         """Advice only, so a failure to get it is none."""
-        with suppress(httpx.HTTPError), client(self._source.settings) as session:
-            return _lower_keys(session.get(f"{self._source.base_url}{PATH}/GetMyQuotas", headers=self._headers).content)
-        return {}
+        content = b""
+        try:
+            response = request(
+                self._source, "GET", f"{PATH}/GetMyQuotas", headers=headers, also_accept=[401], retries=0
+            )
+            if response.status == 401:
+                return
+            content = response.content
+        except HeldBack:
+            raise
+        except SourceFailure:
+            pass
+        self._source.limit.adopt(*read_report(content))
 
     def request_data(self, feed: Feed, first: date, last: date) -> bytes:
+        source = self._source
         is_quarter_hourly = (feed.session, feed.name) == ("MGP", "ME_ZonalPrices") and first >= COUPLED_QUARTER_HOURS
         body = {
             "Platform": "PublicMarketResults",
@@ -60,33 +77,25 @@ class GmeApi:
             "IntervalEnd": int(f"{last:%Y%m%d}"),
             "Attributes": {"GranularityType": "PT15"} if is_quarter_hourly else {},
         }
-        for has_lapsed in (False, True):
-            if has_lapsed or not self._headers:
-                self._log_in()
+        # A token may lapse while a request waits its turn, even a fresh one.
+        for _ in range(3):
+            token = self._kept_token() or self._log_in()
+            if token not in source.secrets:
+                source.secrets.append(token)
+                remember([token])
+            headers = {"Authorization": f"Bearer {token}"}
+            if source.limit.wants_report():
+                self._learn_quota(headers)
             response = request(
-                self._source,
+                source,
                 "POST",
                 f"{PATH}/RequestData",
                 json=body,
-                headers=self._headers,
+                headers=headers,
                 also_accept=[401],
-                quota_pause=lambda: _until_quota_returns(self._quota()),
+                count_values=values_in,
             )
             if response.status != 401:
                 return response.content
+            self._forget(token)
         raise SourceDown("it answered HTTP 401 to a fresh token")
-
-
-def _number(fields: Any, name: str) -> float:
-    with suppress(TypeError, ValueError, KeyError):
-        return float(fields[name])
-    return 0
-
-
-def _until_quota_returns(quota: dict[str, Any]) -> float:
-    """Seconds to the end of the hour or minute whose quota is spent; 0 if none is."""
-    for span, seconds in (("hour", 3600), ("minute", 60)):
-        for counter in (f"connectionsper{span}", f"dataper{span}"):
-            if 0 < _number(quota.get("limits"), f"max{counter}") <= _number(quota, counter):
-                return seconds - time.time() % seconds
-    return 0

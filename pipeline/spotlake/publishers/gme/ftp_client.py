@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 from spotlake import limits
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
+from spotlake.transport.failures import SourceDown, SourceFailure, Unreachable
 from spotlake.transport.retrying import bad_certificate, tls_context, with_retries
-from spotlake.transport.source import Feed, Source, SourceDown, SourceFailure, Unreachable
+from spotlake.transport.source import Feed, Source
 
 T = TypeVar("T")
 

@@ -11,9 +11,10 @@ from spotlake.publishers.gme.api_client import PATH, GmeApi
 from spotlake.publishers.gme.ftp_client import GmeArchive, archive_kinds
 from spotlake.transport.service import Service
 from spotlake.transport.settings import DownloadSettings
-from spotlake.transport.source import Feed, Reply, Source
+from spotlake.transport.source import Feed, KnownDay, Reply, Source
 
 _MONTH = 31
+_ARCHIVE_REQUESTS_PER_MINUTE = 60
 _OFFERS_DELAY_DAYS = {"MB": 62}
 _USUAL_OFFERS_DELAY_DAYS = 8
 _MPEG_TRADED_WITHIN = 6 * DAY
@@ -48,9 +49,15 @@ def _auction_feeds(session: str) -> Iterator[Feed]:
 
 class Gme(Source):
     def __init__(self, service: Service, home: Home, settings: DownloadSettings) -> None:
+        is_archive = (settings.of(service.name).url or "").lower().startswith("ftp")
+        if is_archive:  # the quota is the API's
+            service = Service(service.name, service.url, _ARCHIVE_REQUESTS_PER_MINUTE, service.account)
         super().__init__(service, home, settings)
-        self._archive = GmeArchive(self) if self.address.scheme.startswith("ftp") else None
-        self._api = GmeApi(self)
+        self._archive = GmeArchive(self) if is_archive else None
+        self._api = GmeApi(self, home)
+
+    def known_day(self) -> KnownDay:
+        return KnownDay(next(_auction_feeds("MGP")), date(2019, 10, 27), "NORD", 25, 39.0479, 41.4807)
 
     def feeds(self) -> Sequence[Feed]:
         feeds: list[Feed] = []

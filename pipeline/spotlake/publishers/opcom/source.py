@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from spotlake.transport.http import request
-from spotlake.transport.source import Feed, Reply, Source
+from spotlake.transport.source import Feed, KnownDay, Reply, Source
 
 _PATHS = {
     "report_en": "/rapoarte-pzu-raportPIP-export-csv/{day:%d/%m/%Y}/en?resolution=15",
@@ -21,6 +21,10 @@ class Opcom(Source):
             Feed("DAM", "report_ro", "prices", 1, is_main=True, zone="RO", currency="RON"),
             Feed("DAM", "coupling", "flows", 1, first_day=date(2015, 1, 1)),
         ]
+
+    def known_day(self) -> KnownDay:
+        in_lei = next(feed for feed in self.feeds() if feed.currency == "RON")
+        return KnownDay(in_lei, date(2026, 10, 25), "RO", 100, 1243.6528, 1296.5519)
 
     def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
         path = _PATHS[feed.name].format(day=first)

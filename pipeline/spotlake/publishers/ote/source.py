@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from spotlake.market.clock import DAY
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS
 from spotlake.transport.http import request
-from spotlake.transport.source import Feed, Reply, Source
+from spotlake.transport.source import Feed, KnownDay, Reply, Source
 
 _PATH = "/pw-data/services/PublicDataService"
 _NAMESPACE = "http://www.ote-cr.cz/schema/service/public"
@@ -16,19 +17,28 @@ _ENVELOPE = (
     '<{operation} xmlns="{namespace}"><StartDate>{first}</StartDate><EndDate>{last}</EndDate>{options}</{operation}>'
     "</soap:Body></soap:Envelope>"
 )
-_WINDOW_DAYS = 31
-"""The newer operations cut a longer range without a word."""
 _COUPLED_WITH_SLOVAKIA = date(2009, 9, 1)
+
+
+def _feed(operation: str, table: str, **fields: Any) -> Feed:
+    """The older operations refuse more than a calendar month, and the newer cut it to 31 days without a word."""
+    return Feed("DAM", operation, table, 31, is_main=table == "prices", keeps_to_month=True, **fields)
+
+
+_HOURLY_PRICES = _feed("GetDamPriceE", "prices", last_day=COUPLED_QUARTER_HOURS - DAY, currency="EUR")
 
 
 class Ote(Source):
     def feeds(self) -> Sequence[Feed]:
-        last_hourly = COUPLED_QUARTER_HOURS - DAY
         return [
-            Feed("DAM", "GetDamPriceE", "prices", _WINDOW_DAYS, is_main=True, last_day=last_hourly, currency="EUR"),
-            Feed("DAM", "GetDamPricePeriodE", "prices", _WINDOW_DAYS, is_main=True, first_day=COUPLED_QUARTER_HOURS),
-            Feed("DAM", "GetDamAllE", "flows", _WINDOW_DAYS, first_day=_COUPLED_WITH_SLOVAKIA, last_day=last_hourly),
+            _HOURLY_PRICES,
+            _feed("GetDamPricePeriodE", "prices", first_day=COUPLED_QUARTER_HOURS),
+            _feed("GetDamAllE", "flows", first_day=_COUPLED_WITH_SLOVAKIA, last_day=_HOURLY_PRICES.last_day),
         ]
+
+    def known_day(self) -> KnownDay:
+        """The figures are those of OKTE's and ENTSO-E's copies, which agree."""
+        return KnownDay(_HOURLY_PRICES, date(2020, 10, 25), "CZ", 25, 22.578, 29.0832)
 
     def fetch(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
         options = "<PeriodResolution>PT15M</PeriodResolution>" if "Period" in feed.name else "<InEur>true</InEur>"
