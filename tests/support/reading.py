@@ -18,6 +18,8 @@ class Read:
     tables: dict
     faults: list
     refusal: Exception | None
+    not_understood: list
+    columns_not_kept: set
 
     def values(self, table, column, **where):
         assert self.refusal is None and not self.faults, (self.refusal, self.faults)
@@ -33,7 +35,12 @@ class Read:
 
 def read(content, name="file.dat", **hints):
     content = content.encode() if isinstance(content, str) else content
-    reading = recognition.read(Document(name, io.BytesIO(content), len(content), Hints(**hints)), READERS)
+    document = Document(name, io.BytesIO(content), len(content), Hints(**hints))
+    return read_document(document)
+
+
+def read_document(document):
+    reading = recognition.read(document, READERS)
     faults = [finding.message for finding in reading.findings if finding.severity == "error"]
     tables = {}
     for table, result in RESULTS.items():
@@ -46,7 +53,9 @@ def read(content, name="file.dat", **hints):
             ]
             rows = days.expand(each.name for each in result.table.columns if each.name != "publication_id").to_pylist()
             tables[table] = sorted(rows, key=lambda row: (row["series_day_id"], row.get("period", 0)))
-    return Read(reading.reader and reading.reader.format, tables, faults, reading.refusal)
+    left = [finding.message for finding in reading.findings if finding.check_name == "not_understood"]
+    format = reading.reader and reading.reader.format
+    return Read(format, tables, faults, reading.refusal, left, document.account.columns_not_kept)
 
 
 def mutate(content, dice):

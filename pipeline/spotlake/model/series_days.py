@@ -73,8 +73,9 @@ class SeriesDays:
         )
 
     def with_column(self, name: str, values: Any) -> "SeriesDays":
-        days = self.days.drop_columns(name) if name in self.days.column_names else self.days
-        return SeriesDays(self.result, days.append_column(name, pa.array(values)), self.rows)
+        at, column = self.days.schema.get_field_index(name), pa.array(values)
+        days = self.days.append_column(name, column) if at < 0 else self.days.set_column(at, name, column)
+        return SeriesDays(self.result, days, self.rows)
 
     def expand(self, names: Iterable[str]) -> pa.Table:
         """A row per period with these columns, whether they belong to the row, its series-day or its UTC interval."""

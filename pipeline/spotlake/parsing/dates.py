@@ -12,10 +12,19 @@ Order = Literal["day_first", "month_first"]
 Readings = dict[Order, date]
 
 _SERIAL_ZERO = date(1899, 12, 30)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = {
+    name: number
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "gen feb mar apr mag giu lug ago set ott nov dic",
+        "ian feb mar apr mai iun iul aug sep oct noi dec",
+        "i ii iii iv v vi vii viii ix x xi xii",
+    )
+    for number, name in enumerate(names.split(), 1)
+}
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.] ?(\d\d?)[-/.] ?(\d\d?)|(\d\d)(\d\d))\.?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
-_NAMED_MONTH = re.compile(r"(?:(\d\d?)[ .-]*([a-z]{3})[a-z.]*|([a-z]{3})[a-z.]* (\d\d?))[ ,-]+(\d{4}|\d\d)", re.I)
+_NAMED_MONTH = re.compile(r"(?:(\d\d?)[ ./-]*([a-z]+)\.?|([a-z]{3})[a-z.]* (\d\d?))[ ,/-]+(\d{4}|\d\d)", re.I)
 _CLOCK = re.compile(
     r"(?P<day>.{5,}?)(?:T|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?"
     r"(?: ?(?P<half>[ap](?=\.? ?m)|de|du|dop|odp)(?:\.? ?m)?\.?)? ?(?P<offset>Z|UTC|CES?T|[+-]\d\d(?::?\d\d)?)?",
@@ -61,8 +70,9 @@ def day_readings(cell: Any) -> Readings:
             return _either_way(day_first)
         both: dict[Order, date | None] = {"day_first": day_first, "month_first": month_first}
         return {order: day for order, day in both.items() if day}
-    if (match := _NAMED_MONTH.fullmatch(text)) and (month := (match[2] or match[3]).lower()) in _MONTHS:
-        return _either_way(_valid(match[5], _MONTHS.index(month) + 1, match[1] or match[4]))
+    if match := _NAMED_MONTH.fullmatch(text):
+        month = (match[2] or match[3]).lower()
+        return _either_way(_valid(match[5], _MONTHS.get(month) or _MONTHS.get(month[:3], 0), match[1] or match[4]))
     if parts := split_time(text):
         if parts[1].replace(tzinfo=None, microsecond=0) == time():
             return day_readings(parts[0])
@@ -84,9 +94,8 @@ def split_time(cell: Any) -> tuple[Any, time] | None:
         moment = cell + timedelta(microseconds=500)  # a spreadsheet keeps times as fractions of a day
         return moment.date(), moment.timetz().replace(microsecond=moment.microsecond // 1000 * 1000)
     match = _CLOCK.fullmatch(unicodedata.normalize("NFKC", cell_text(cell)))
-    if not match or ":" in match["day"]:
+    if not match or ":" in match["day"] or (hour := int(match["hour"])) > 23 or _is_interval(match):
         return None
-    hour = int(match["hour"])
     if match["half"]:
         if not 1 <= hour <= 12:
             return None
@@ -98,6 +107,14 @@ def split_time(cell: Any) -> tuple[Any, time] | None:
         return match["day"], time.fromisoformat(clock)
     except ValueError:
         return None
+
+
+def _is_interval(match: re.Match[str]) -> bool:
+    """`10:00-11:00` is no time at the offset -11:00."""
+    end = re.fullmatch(r"-(\d\d):(\d\d)", match["offset"] or "")
+    if not end or match["second"]:
+        return False
+    return (60 * (int(end[1]) - int(match["hour"])) + int(end[2]) - int(match["minute"])) % 1440 in (15, 30, 60, 120)
 
 
 def in_utc(day: date, clock: time, zone: tzinfo = MARKET_ZONE) -> datetime | None:

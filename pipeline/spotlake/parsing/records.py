@@ -111,6 +111,8 @@ class Records:
 
     def numbers(self, name: str) -> Floats:
         cells = self.cells(name)
+        if self._is_respelt:
+            cells = self._without_euro_signs(name)
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
         spelling = Spelling(lambda: self._proved_marks, self._unopposed_marks, self._is_respelt)
         values, faults = parse_numbers(cells, spelling) if plain is None else (plain, {})
@@ -121,6 +123,15 @@ class Records:
         for row, cause in faults.items():
             self.fault(row, name, cause)
         return values
+
+    def _without_euro_signs(self, name: str) -> Sequence[Any]:
+        """A spreadsheet writes one in each cell that is formatted as money. It must not contradict the file."""
+        column = self._columns[name]
+        is_signed = isinstance(first := next((cell for cell in column.cells if cell != ""), ""), str) and "€" in first
+        is_other = re.search("czk|kc|ron|lei|huf|pln|bgn|gbp", name) or self.find("currency")
+        if is_signed and not is_other and self.document.hints.currency in (None, "EUR"):
+            column.cells = [re.sub(r"\s*€\s*", "", cell) if isinstance(cell, str) else cell for cell in column.cells]
+        return column.cells
 
     def filled_numbers(self, name: str) -> Floats:
         """Numbers of which none may be left empty."""

@@ -15,6 +15,7 @@ _TOTALS = re.compile(
     r"|average|avg|mean|media|prumer|priemer|atlag|medie"
 )
 _DIGIT = re.compile(r"\d")
+_WORD = re.compile(r"[^\W\d]{5,}|[a-z]{2,}")
 _ERROR_VALUE = re.compile(r"#(?:#+|[^\s\d]+[!?]|DIV/0!|N/[AD]|NV|NENÍ_\w+|HIÁNYZIK|NEDOSTUPNÝ)")
 _LAST_PERIOD = 100
 
@@ -35,7 +36,7 @@ def data_rows(
     for number, row in enumerate(sheet.rows[header + 1 :], header + 1):
         cells = [row[at] for at in key_columns if at < len(row)]
         with_digits = sum(not isinstance(cell, str) or _DIGIT.search(cell) is not None for cell in cells)
-        if not_kept.rows and not_kept.has_row(row):
+        if (not_kept.rows and not_kept.has_row(row)) or (len(key_columns) == 1 and _is_title(row, cells)):
             continue
         if with_digits == len(key_columns):
             found.append(number)
@@ -53,6 +54,12 @@ def data_rows(
     while found and _is_total(row := sheet.rows[found[-1]], [row[at] for at in key_columns if at < len(row)]):
         found.pop()
     return found
+
+
+def _is_title(row: Row, keys: Row) -> bool:
+    """A line of words by itself, with a date or a number in it."""
+    is_words = bool(keys) and isinstance(keys[0], str) and len(_WORD.findall(keys[0])) > 1
+    return is_words and sum(cell != "" for cell in row) == 1 and not is_figure(keys[0]) and bool(_DIGIT.search(keys[0]))
 
 
 def _says_total(cell: Any) -> bool:

@@ -53,6 +53,8 @@ def _contract(series: Any) -> str:
 
 
 def _is_day_ahead(document: Document, series: Any, kind: str) -> bool:
+    if re.fullmatch(r"P\d+[DWMY]", child_text(series, "Period", "resolution")):  # for a week, month or year ahead
+        return False
     if _contract(series) or kind != "A09":
         return _contract(series) in (_DAY_AHEAD, "")
     return document.outside("session", "DAM if these are day-ahead schedules, not total ones") in ("DAM", "MGP")

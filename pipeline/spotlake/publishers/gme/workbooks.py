@@ -7,6 +7,7 @@ import numpy as np
 
 from spotlake.model.rows import Labels, Rows
 from spotlake.parsing.account import NotKept
+from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
@@ -109,7 +110,10 @@ def _kind_from_outside(document: Document) -> str:
 def _read_table(sheet: Sheet, records: Records, kind: str, with_pun: bool) -> Iterator[Rows]:
     document = records.document
     if kind == "daily":
-        if len(records.labels(records.require(records.find(*timing.DAY), "Data")).names) < records.count:
+        dates = records.labels(
+            records.require(records.find(*timing.DAY), "Data"), lambda text: (split_time(text) or [text])[0]
+        )
+        if len(set(dates.names)) < records.count:
             raise Unreadable("it has several rows a day but no column 'Ora'.")
         raise OtherKind("daily means, without periods")
     if kind == "fields":
