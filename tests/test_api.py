@@ -50,6 +50,17 @@ def test_ingest_gives_a_row_per_file_and_warns_of_a_rejection(lake):
         own.ingest("nowhere.xml")
 
 
+def test_a_correction_can_be_tried_and_taken_back(lake):
+    own, first = spotlake.open_home(lake.home, create=True), curve(DAY, zone="SUD")
+    own.ingest(lake.write("first.xml", made.gme_prices(SUD=first)))
+    correction = lake.write("correction.xml", made.gme_prices(SUD=[first[0] + 5, *first[1:]]))
+    (tried,) = own.ingest(correction, dry_run=True).itertuples()
+    assert (tried.change, tried.zones, tried.largest_difference) == ("revised", ("SUD",), pytest.approx(5))
+    assert own.day_ahead("SUD")["SUD"].tolist() == first
+    own.ingest(correction)
+    assert own.withdraw(correction)["change"].tolist() == ["revised"] and own.day_ahead("SUD")["SUD"].tolist() == first
+
+
 def test_backfill_and_status_give_each_day_s_state(lake, exchanges, monkeypatch):
     monkeypatch.setenv("SPOTLAKE_SOURCES", "okte")
     own, next_day = spotlake.open_home(lake.home, create=True), DAY + timedelta(1)

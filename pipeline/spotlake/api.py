@@ -27,6 +27,7 @@ Place = str | os.PathLike[str]
 
 _STATUS_COLUMNS = ("source", "session", "delivery_day", "state", "results_due", "reason")
 _FILE_COLUMNS = ("file_name", "outcome", "message", "rows_loaded", "revised_series_days", "tables_changed", "warnings")
+_CHANGE_COLUMNS = ("change", "table_name", "source", "session", "delivery_day", "zones", "largest_difference")
 _PROBLEMS_SHOWN = 10
 
 
@@ -66,7 +67,7 @@ def _warn_of(problems: Sequence[str]) -> None:
 
 
 class Lake:
-    """A home folder. Each call sees the latest load, and only `ingest` and `backfill` change anything."""
+    """A home folder. Each call sees the latest load, and only `ingest`, `withdraw` and `backfill` change anything."""
 
     def __init__(self, home: Place | None = None, *, create: bool = False) -> None:
         self._home = Home(home)
@@ -139,10 +140,12 @@ class Lake:
         session: str | None = None,
         zone: str | None = None,
         date_order: str | None = None,
+        dry_run: bool = False,
     ) -> "pd.DataFrame":
         """Load files, folders and zips, as `spotlake ingest` does, and give a row for each file.
 
         The keywords are for files that do not say. A rejection is a warning, and the other files and days load.
+        A `dry_run` changes nothing, and gives a row for each change that a load would make.
         """
         import pandas as pd
 
@@ -151,8 +154,10 @@ class Lake:
         hints = job.checked_hints(_day(day), currency, session, zone, date_order)
         places = [paths] if isinstance(paths, str | os.PathLike) else paths
         named = [Path(each).expanduser() for each in places]
-        report = job.ingest(self._home, job.find_files(named, self._home), hints, folders=named)
+        report = job.ingest(self._home, job.find_files(named, self._home), hints, folders=named, dry_run=dry_run)
         _warn_of(report.problems())
+        if dry_run:
+            return _frame_of(report.changes, _CHANGE_COLUMNS)
         rows = (
             (
                 *(file.name, file.outcome, file.message, file.rows_loaded, file.revised_series_days),
@@ -162,6 +167,12 @@ class Lake:
             for file in report.files
         )
         return pd.DataFrame(rows, columns=list(_FILE_COLUMNS))
+
+    def withdraw(self, what: Place, *, dry_run: bool = False) -> "pd.DataFrame":
+        """Take back a file by its path, name or publication_id, as `spotlake withdraw` does, and give the changes."""
+        from spotlake.loading import withdraw as job
+
+        return _frame_of(job.withdraw(self._home, os.fspath(what), dry_run=dry_run).changes, _CHANGE_COLUMNS)
 
     def backfill(
         self,

@@ -31,4 +31,5 @@ def demo(home: HomeOption = None) -> None:
         *(f"  {each}" for each in report.problems()),
         sep="\n",
     )
-    print(f'\nOpen {page} in a browser, or try:\n\n  spotlake query --home {shlex.quote(str(own.path))} "{NEXT_SQL}"')
+    where = f"--home {shlex.quote(str(own.path))}"
+    print(f'\nOpen {page} in a browser, or try:\n\n  spotlake prices {where}\n  spotlake query {where} "{NEXT_SQL}"')
