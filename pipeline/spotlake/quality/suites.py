@@ -1,12 +1,10 @@
 """Loads Great Expectations, and the suite files: the home's own where it has one, else the one that ships."""
 
 import gc
-import importlib.util
 import json
 import logging
 import os
 import re
-import sys
 import warnings
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -15,6 +13,7 @@ from typing import Any
 
 from spotlake.bundle import bundled
 from spotlake.errors import SpotlakeError
+from spotlake.quality.lean_import import leaving_out_the_unused
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,10 @@ class Suite:
 def batch_definition() -> Any:
     """Import Great Expectations, which takes seconds, and set it up in memory with its analytics off."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    _import_on_first_use("scipy.stats")  # a quarter of the import's time, for tests that no shipped suite uses
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), leaving_out_the_unused():
             import great_expectations as gx
             from great_expectations.data_context.types import base
     finally:
@@ -52,16 +50,6 @@ def batch_definition() -> Any:
         .add_dataframe_asset("rows")
         .add_batch_definition_whole_dataframe("batch")
     )
-
-
-def _import_on_first_use(name: str) -> None:
-    spec = None if name in sys.modules else importlib.util.find_spec(name)
-    if spec and spec.loader:
-        spec.loader = importlib.util.LazyLoader(spec.loader)
-        sys.modules[name] = module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        package, _, attribute = name.rpartition(".")
-        setattr(sys.modules[package], attribute, module)
 
 
 def load_suite(name: str, own_folder: Path) -> Suite:
