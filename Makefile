@@ -33,10 +33,11 @@ test-cluster: install
 		|| { echo "It needs PostgreSQL and Redis: apt-get install postgresql redis-server"; exit 1; }
 	$(BIN)/pytest -m cluster tests/orchestration/test_cluster.py
 
-# The long form of the fault tests: 200 kills, a fault at every step, and more fuzzing.
+# The long form of the fault tests: 300 kills, a fault at every step, and more fuzzing.
 test-faults: install
-	$(BIN)/pytest --numprocesses 2 --kills 200 --mutations 400 \
-		tests/store/test_faults.py tests/parsing/test_limits.py tests/publishers/test_reader_contract.py
+	$(BIN)/pytest --numprocesses 2 --kills 300 --mutations 400 \
+		tests/store/test_kills.py tests/store/test_faults.py tests/parsing/test_no_dead_cell.py \
+		tests/parsing/test_limits.py tests/publishers/test_reader_contract.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -32,7 +32,7 @@ remember_verdicts()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--kills", type=int, default=6, help="how many loads to kill at random moments")
+    parser.addoption("--kills", type=int, default=5, help="how many commands to kill at random moments")
     parser.addoption("--mutations", type=int, default=25, help="how many mutations of each file to read")
 
 

@@ -1,4 +1,4 @@
-"""Random loads, revisions, rejections, upkeep and rebuilds, against a dictionary."""
+"""Random loads, revisions, rejections, withdrawals, upkeep and rebuilds, against a dictionary."""
 
 import json
 import shutil
@@ -36,7 +36,7 @@ class Loads(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.lake = Driver(tempfile.mkdtemp(prefix="spotlake-model-"))
-        self.current, self.seen, self.replaced_rows = {}, [], 0
+        self.current, self.seen, self.history, self.replaced_rows = {}, [], [], 0
 
     def expect(self, file):
         """A file may replace only what came before it first did; final beats provisional either way."""
@@ -54,7 +54,26 @@ class Loads(RuleBasedStateMachine):
         paths = [self.lake.write(f"{number}.json", content_of(file)) for number, file in enumerate(files)]
         assert self.lake.run("ingest", *paths).code == any(not whole for file in files for *_, whole in file.values())
         for file in files:
+            before = dict(self.current), len(self.seen)
             self.expect(file)
+            if before != (self.current, len(self.seen)):
+                self.history.append(file)
+
+    @precondition(lambda self: self.seen)
+    @rule(data=st.data())
+    def withdraw(self, data):
+        """The rows become those of the other files, loaded in their order. What was stored is kept."""
+        file = data.draw(st.sampled_from(self.seen))
+        self.lake.run("withdraw", self.lake.write("wrong.json", content_of(file))).ok()
+        before, replaced = (
+            {day: (*held[:2], self.seen[held[2]]) for day, held in self.current.items()},
+            self.replaced_rows,
+        )
+        self.current, self.seen, self.history = {}, [], [each for each in self.history if each != file]
+        for each in self.history:
+            self.expect(each)
+        after = {day: (*held[:2], self.seen[held[2]]) for day, held in self.current.items()}
+        self.replaced_rows = replaced + sum(len(made.starts(day)) for day in before if before[day] != after.get(day))
 
     @precondition(lambda self: self.seen)
     @rule(data=st.data())
@@ -73,7 +92,7 @@ class Loads(RuleBasedStateMachine):
 
     @invariant()
     def the_tables_are_the_model(self):
-        if self.seen:
+        if self.lake.home.exists():
             stored = self.lake.rows(
                 "SELECT delivery_day, price - period + 1, status, count(*) FROM prices GROUP BY ALL"
             )

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import random
 import shutil
 import signal
 import subprocess
@@ -12,79 +11,20 @@ from datetime import date, timedelta
 
 import duckdb
 import pytest
-from deltalake import DeltaTable
 
 from tests.support import publications as made
 from tests.support.driver import Driver, finish, wait_for
-from tests.support.faulty_load import fault_at, killable_loader
+from tests.support.faulty_load import fault_at
+from tests.support.scenes import ROWS, SHAPE, Scene, assert_whole, version
 
 pytestmark = pytest.mark.slow
 
 DAYS = made.days(date(2023, 12, 30), date(2024, 1, 2))
-SHAPE = "SELECT zone, delivery_day, count(*), list(DISTINCT floor(price / 1000)) FROM prices GROUP BY ALL"
-ROWS = (
-    "FROM prices ORDER BY ALL",
-    "FROM superseded_prices ORDER BY ALL",
-    "SELECT publication_id, outcome FROM publications ORDER BY sequence",
-)
-
-
-def version(number, days, zones=("PUN", "NORD")):
-    """The thousands of every price tell which version it is of."""
-    sheet = made.gme_sheet(
-        days, zones=zones, values=lambda day, *_: [1000 * number + hour for hour in range(len(made.starts(day)))]
-    )
-    return made.delimited(sheet)
-
-
-def assert_whole(rows):
-    assert rows
-    for _, day, count, versions in rows:
-        assert (count, len(versions)) == (len(made.starts(day)), 1)
-
-
-class Scene:
-    """A home with old rows, a file that revises some and adds others, and the rows of an undisturbed run."""
-
-    def __init__(self, folder, days, zones=("PUN", "NORD")):
-        self.start = Driver(folder / "start")
-        self.start.load(version(0, days[:-1], zones)).ok()
-        self.file = self.start.write("new.csv", version(1, days[1:], zones))
-        self.lake = Driver(folder / "work")
-        self.reset().run("ingest", self.file).ok()
-        self.expected = [self.lake.rows(sql) for sql in ROWS]
-
-    def reset(self):
-        shutil.rmtree(self.lake.home, ignore_errors=True)
-        shutil.copytree(self.start.home, self.lake.home)
-        return self.lake
-
-    def assert_recovers(self):
-        lake = self.lake
-        assert_whole(lake.rows(SHAPE))
-        with duckdb.connect(lake.home / "spotlake.duckdb", read_only=True) as stock:
-            assert_whole(stock.execute(SHAPE).fetchall())
-        with duckdb.connect() as other:
-            other.register("prices", DeltaTable(lake.home / "tables/prices").to_pyarrow_dataset().to_table())
-            assert_whole(other.execute(SHAPE).fetchall())
-        lake.run("ingest", self.file).ok()
-        assert [lake.rows(sql) for sql in ROWS] == self.expected
-        lake.run("verify").ok()
 
 
 @pytest.fixture
 def scene(tmp_path):
     return Scene(tmp_path, DAYS)
-
-
-def test_a_kill_at_each_step(scene):
-    with killable_loader() as run_killed:
-        for step in itertools.count(1):
-            code = run_killed("ingest", scene.file, "--home", scene.reset().home, step=step)
-            if code != -signal.SIGKILL:
-                break
-            scene.assert_recovers()
-    assert code == 0 and step > 25
 
 
 @pytest.mark.parametrize(
@@ -101,25 +41,6 @@ def test_a_fault_at_steps_all_through_a_load(scene, fault, first, code, words, p
         outcome.refused(words, code=code)
         scene.assert_recovers()
     assert step > 25
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_kills_at_random_moments(tmp_path, pytestconfig, seed):
-    """Only a kill that comes before the load has ended counts. Half the moments are early, where the files are written."""
-    scene, dice = Scene(tmp_path, made.days(date(2023, 12, 1), date(2024, 1, 31)), made.ITALY), random.Random(seed)
-    wanted, landed = pytestconfig.getoption("kills") // 2, 0
-    with killable_loader() as run_killed:
-        for _ in range(2):  # the first waits for the loader to warm up
-            started = time.monotonic()
-            assert run_killed("ingest", scene.file, "--home", scene.reset().home) == 0
-        longest = time.monotonic() - started
-        for _ in range(10 * wanted):
-            seconds = dice.uniform(0.001, longest * dice.choice([0.5, 1]))
-            landed += run_killed("ingest", scene.file, "--home", scene.reset().home, seconds=seconds) == -signal.SIGKILL
-            scene.assert_recovers()
-            if landed == wanted:
-                break
-    assert landed == wanted
 
 
 def test_a_real_ctrl_c_ends_without_a_traceback(scene):

@@ -1,7 +1,8 @@
-"""Makes a home from a backup: fetches it aside, checks every hash, moves it in, and rebuilds the tables."""
+"""Makes a home from a backup: fetches it aside, checks every hash, rebuilds the tables, and moves it in."""
 
 import re
 import shutil
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +13,13 @@ from spotlake.backup.targets import Target, copy
 from spotlake.errors import SpotlakeError
 from spotlake.files import replacing
 from spotlake.home import Home
+from spotlake.loading.load import publish
 from spotlake.loading.outcomes import LoadReport
 from spotlake.loading.rebuild import rebuild
 from spotlake.store.archive import Archive
 
 _ASIDE = ".restoring"
+_READY = "ready"
 _OWN_FILE = re.compile(r"spotlake\.toml|(expectations|state)/[^/]+\.json")
 
 
@@ -29,19 +32,48 @@ class Restored:
 
 
 def restore(home: Home, address: str) -> Restored:
-    """What an interrupted restore has fetched is not fetched again."""
-    present = (path for path in home.path.glob("*") if path.name not in (_ASIDE, "lost+found"))
-    if found := next((path for path in present if not path.is_dir() or any(map(Path.is_file, path.rglob("*")))), None):
-        raise SpotlakeError(
-            f"{home.path} is not empty: it has {found.name}. Nothing was changed; name a new folder with --home."
-        )
-    target = Target(address)
+    """Running it again finishes an interrupted restore, and does not fetch again what that had fetched."""
+    aside = Home(home.path / _ASIDE)
+    ready = aside.path / _READY
+    if ready.exists():
+        made_at, loads = ready.read_text(), LoadReport()
+    else:
+        made_at, loads = _prepare(home, aside, Target(address))
+        with replacing(ready) as written:
+            written.write_text(made_at)
+    # The archive goes last, so whatever takes the home for a loaded one finds it whole.
+    for part in sorted(aside.path.iterdir(), key=lambda part: (part == aside.raw, part.name == "FORMAT_VERSION")):
+        if part != ready:
+            _require_empty(home, [home.path / part.name])
+            shutil.rmtree(home.path / part.name, ignore_errors=True)
+            part.rename(home.path / part.name)
+    publish(home)
+    shutil.rmtree(aside.path)
+    settings = home.settings_file.read_text(errors="replace") if home.settings_file.exists() else ""
+    left_out = re.match(r"# (Left out.*)", settings)
+    return Restored(made_at, loads, left_out and left_out[1])
+
+
+def _require_empty(home: Home, paths: Iterable[Path]) -> None:
+    """Folders without files do not count."""
+    for path in paths:
+        if any(map(Path.is_file, (path, *path.rglob("*")))):
+            raise SpotlakeError(
+                f"{home.path} is not empty: it has {path.name}. Nothing was changed; name a new folder with --home."
+            )
+
+
+def _prepare(home: Home, aside: Home, target: Target) -> tuple[str, LoadReport]:
+    """Make the whole home aside."""
+    _require_empty(home, (path for path in home.path.glob("*") if path.name not in (_ASIDE, "lost+found")))
     index = Index.read(target)
     if index is None or index.made_at is None:
         raise SpotlakeError(
             f"{target.name} holds no {'finished ' * bool(index)}backup: its {NAME} does not tell of one."
         )
-    aside = Home(home.path / _ASIDE)
+    for part in aside.path.glob("*"):
+        if part != aside.raw:
+            shutil.rmtree(part) if part.is_dir() else part.unlink()
     if faults := _fetch(aside, target, index):
         shutil.rmtree(aside.path, ignore_errors=True)
         raise SpotlakeError(
@@ -50,14 +82,10 @@ def restore(home: Home, address: str) -> Restored:
             + ". Nothing was restored."
         )
     for name in filter(_OWN_FILE.fullmatch, index.own_files):
-        with replacing(home.path / name) as written:
+        with replacing(aside.path / name) as written:
             written.write_bytes(index.own_files[name].encode(errors="surrogateescape"))
-    aside.raw.mkdir(parents=True, exist_ok=True)
-    shutil.rmtree(home.raw, ignore_errors=True)  # empty folders at most
-    aside.raw.rename(home.raw)
-    shutil.rmtree(aside.path)
-    left_out = re.match(r"# (Left out.*)", index.own_files.get(home.settings_file.name, ""))
-    return Restored(index.made_at, rebuild(home)[0], left_out and left_out[1])
+    aside.create()
+    return index.made_at, rebuild(aside)[0]
 
 
 def _fetch(aside: Home, target: Target, index: Index) -> list[str]:

@@ -12,6 +12,7 @@ from spotlake.loading.ledger import Ledger, Line
 from spotlake.loading.load import commit, next_time, publish, trying, writing
 from spotlake.loading.outcomes import FAILURES, Change
 from spotlake.parsing.text import cell_text
+from spotlake.store import publishing
 from spotlake.store.archive import WITHDRAW, Delivery, hash_of
 from spotlake.store.transaction import Transaction
 
@@ -28,6 +29,8 @@ def withdraw(home: Home, what: str, *, dry_run: bool = False) -> Withdrawal:
     home.require()
     with ExitStack() as stack:
         own, before = stack.enter_context(trying(home)) if dry_run else (home, stack.enter_context(writing(home)))
+        if not dry_run:
+            publishing.publish(home, before)  # in case an earlier try was cut short
         lines = _find(Ledger(Transaction(own, before)), what)
         marks = tuple(line.mark for line in lines)
         entry = Delivery("", cell_text(what), lines[0].origin, WITHDRAW, received_at=next_time(before), withdraws=marks)

@@ -1,0 +1,51 @@
+"""SIGKILL during a load, a withdrawal, a rebuild, a restore and the nightly upkeep."""
+
+import itertools
+import random
+import signal
+import time
+from datetime import date
+
+import pytest
+
+from tests.support import publications as made
+from tests.support.faulty_load import killable_loader
+from tests.support.scenes import Rebuild, Restore, Scene, Upkeep, Withdrawal
+
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("kind", [Scene, Withdrawal, Rebuild, Restore, Upkeep])]
+KINDS = 5
+
+
+@pytest.fixture(scope="module")
+def run_killed():
+    with killable_loader() as run:
+        yield run
+
+
+def test_a_kill_at_durable_steps(kind, tmp_path, pytestconfig, run_killed):
+    """At each of them in the long form of the tests, and otherwise at a few, evenly spread."""
+    scene = kind(tmp_path, made.days(date(2023, 12, 30), date(2024, 1, 2)))
+    stride = 1 if pytestconfig.getoption("kills") > 50 else 3 if kind is Scene else 13
+    for step in itertools.count(1 + stride // 2, stride):
+        code = run_killed(*scene.command, "--home", scene.reset().home, step=step)
+        if code != -signal.SIGKILL:
+            break
+        scene.assert_recovers()
+    assert code == 0 and step > 15
+
+
+def test_kills_at_random_moments(kind, tmp_path, pytestconfig, run_killed):
+    """Only a kill that comes before the command has ended counts."""
+    scene = kind(tmp_path, made.days(date(2023, 12, 1), date(2024, 1, 31)), made.ITALY)
+    dice, wanted, landed = random.Random(kind.__name__), pytestconfig.getoption("kills") // KINDS, 0
+    run_killed("--version")  # waits for the loader to warm up
+    started = time.monotonic()
+    assert run_killed(*scene.command, "--home", scene.reset().home) == 0
+    longest = time.monotonic() - started
+    for _ in range(10 * wanted):
+        seconds = dice.uniform(0.001, longest)
+        landed += run_killed(*scene.command, "--home", scene.reset().home, seconds=seconds) == -signal.SIGKILL
+        scene.assert_recovers()
+        if landed == wanted:
+            break
+    assert landed == wanted > 0
