@@ -9,7 +9,7 @@ from functools import cache
 from spotlake.collecting.attempts import Attempt, Key, key_of, read_attempts
 from spotlake.collecting.deadlines import SCENARIOS, Deadlines
 from spotlake.home import Home
-from spotlake.loading.rejections import Rejection, standing_rejections
+from spotlake.loading.rejections import LEDGER, Rejection, standing_rejections
 from spotlake.market import clock
 from spotlake.market.sessions import DAY_AHEAD_SESSIONS
 from spotlake.market.zones import italian_zones, zones
@@ -28,7 +28,7 @@ _HELD = """
         AND ($3::DATE[] IS NULL OR delivery_day IN (SELECT unnest($3::DATE[])))
     GROUP BY ALL"""
 _NOT_HELD = """
-    SELECT DISTINCT source, session, delivery_day FROM checks
+    SELECT DISTINCT source, session, delivery_day FROM checks ANTI JOIN internal.withdrawn USING (publication_id)
     WHERE check_name = 'not_held' AND delivery_day BETWEEN ? AND ?"""
 
 SessionDay = tuple[str, str, date]
@@ -73,7 +73,7 @@ class StoredDays:
         self._commit = commit
         self.held: dict[SessionDay, list[Held]] = defaultdict(list)
         self.rejected: dict[SessionDay, list[Rejection]] = defaultdict(list)
-        with catalog.connect(self.home, ["series_days", "checks", "publications", SCENARIOS]) as connection:
+        with catalog.reading(self.home, [*LEDGER, SCENARIOS]) as connection:
             for source, session, day, *held in connection.execute(_HELD, [*self._span, self._only]).fetchall():
                 self.held[source, session, day].append(Held(*held))
             for each in standing_rejections(connection, self._span):

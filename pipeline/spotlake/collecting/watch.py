@@ -10,7 +10,7 @@ from spotlake.collecting.day_states import NEVER_ASKED, DayStatus
 from spotlake.collecting.stored_days import SessionDay
 from spotlake.files import read_json, write_json
 from spotlake.home import Home
-from spotlake.loading.rejections import standing_rejections
+from spotlake.loading.rejections import LEDGER, standing_rejections
 from spotlake.market import clock
 from spotlake.market.sessions import result_sessions
 from spotlake.market.zones import italian_zones
@@ -74,7 +74,7 @@ class Watch:
         self.recent = self._last - (settings.recent_days + 1) * clock.DAY
         main = [(name, feed) for name, source in self.sources.items() for feed in source.feeds() if feed.is_main]
         self._main = sorted({f"{name} {feed.session} {feed.table}" for name, feed in main})
-        with catalog.connect(home, ["series_days", "checks", "publications"]) as connection:
+        with catalog.reading(home, LEDGER) as connection:
             given = {"main": self._main, "days": settings.recent_days, "recent": self.recent}
             rows = connection.execute(_HISTORIES, given).fetchall()
             self.histories = {(source, session): _History(*rest) for source, session, *rest in rows}
@@ -113,7 +113,7 @@ class Watch:
     def doubtful_days(self) -> set[SessionDay]:
         """Every day that may have a problem, found without working out the state of each watched day."""
         firsts = {key: min(day, self.since.get(key, day)) for key, day in (self.since | self._by_hand).items()}
-        with catalog.connect(self.home, ["series_days"]) as connection:
+        with catalog.reading(self.home, ["series_days"]) as connection:
             given = {"main": self._main, "first": min(firsts.values(), default=self._last)}
             present = set(connection.execute(_PRESENT, given).fetchall())
         watched = {

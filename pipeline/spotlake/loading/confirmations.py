@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from spotlake.loading.reading import Batch
-from spotlake.loading.rejections import CONFIRMED, Rejection, standing_rejections
+from spotlake.loading.rejections import CONFIRMED, LEDGER, Rejection, standing_rejections
 from spotlake.market.clock import day_number
 from spotlake.model.ledger import CHECKS, PUBLICATIONS, Finding
 from spotlake.model.series_days import SeriesDays
@@ -60,8 +60,7 @@ def _confirm_days(
         return
     standing: dict[date, list[Rejection]] = defaultdict(list)
     if any(each[2] in rejected_before for own in passed.values() for each in own):
-        ledger = ["series_days", "checks", "publications"]
-        with catalog.in_memory(transaction.home, transaction.manifest, ledger) as connection:
+        with catalog.in_memory(transaction.home, transaction.manifest, LEDGER) as connection:
             for rejection in standing_rejections(connection):
                 standing[rejection.delivery_day].append(rejection)
     stored = _series_days(changed, days)

@@ -1,11 +1,12 @@
 """Loads what people and programs drop into the home's inbox.
 
 An upload that pauses cannot be told from one that has ended. So a file that goes on growing after it was moved is
-taken back, and loaded again.
+taken back and loaded again, and one that is resumed under its old name is joined to its beginning.
 """
 
 import hashlib
 import os
+import shutil
 import time
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -15,9 +16,11 @@ from spotlake.files import read_json, write_json
 from spotlake.home import Home
 from spotlake.loading.ingest import find_files, ingest, oldest_first, origin_of
 from spotlake.loading.outcomes import LoadReport
+from spotlake.loading.resumed_uploads import joined
 
 _STILL_ARRIVING = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _REASON = ".reason.txt"
+_JOINED = "joined-uploads"
 _SETTLING_SECONDS = 1.0
 
 _Mark = tuple[int, int]
@@ -73,18 +76,27 @@ def _settled_files(home: Home) -> dict[Path, _Mark]:
     return {path: marks[path] for path in oldest_first(settled)}
 
 
+def _whole_file(home: Home, path: Path, moved: dict[str, _Moved]) -> Path:
+    came_as = path.relative_to(home.inbox)
+    earlier = [home.inbox / name for name, each in moved.items() if each.came_as == str(came_as)]
+    whole = home.scratch / _JOINED / came_as
+    return whole if joined(home, path, earlier, whole) else path
+
+
 def _load(home: Home, marks: dict[Path, _Mark], moved: dict[str, _Moved], loaded_by: str | None) -> LoadReport:
     if not marks:
         return LoadReport()
     hashes = {path: hash_of(path) for path in marks}
-    report = ingest(home, list(marks), channel="inbox", loaded_by=loaded_by, folders=[home.inbox])
+    wholes = {path: _whole_file(home, path, moved) for path in marks}
+    report = ingest(home, list(wholes.values()), channel="inbox", loaded_by=loaded_by, folders=[home.inbox])
+    shutil.rmtree(home.scratch / _JOINED, ignore_errors=True)
     outcomes: dict[str, LoadReport] = {}
     for file in report.files:
         outcomes.setdefault(file.origin, LoadReport()).files.append(file)
     for path, mark in _marks(marks).items():
         if mark != marks[path]:
             continue
-        own, came_as = outcomes.get(origin_of(path), LoadReport()), path.relative_to(home.inbox)
+        own, came_as = outcomes.get(origin_of(wholes[path]), LoadReport()), path.relative_to(home.inbox)
         target = _move(path, home.inbox / ("loaded" if own.ok else "rejected") / came_as)
         if not target.is_symlink():
             os.utime(target)  # its grace period starts now

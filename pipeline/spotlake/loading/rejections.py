@@ -9,10 +9,13 @@ from spotlake.store.catalog import Connection
 CONFIRMED = "confirmed"
 """The warning of a sound file that answers an earlier complaint and changes no row."""
 
+LEDGER = ("series_days", "checks", "publications", "internal.withdrawn")
+"""The views that `standing_rejections` reads."""
+
 _STANDING = f"""
     WITH errors AS (
         SELECT checks.*, sequence, outcome = 'failed' AS is_failed_reply
-        FROM checks JOIN publications USING (publication_id)
+        FROM checks JOIN publications USING (publication_id) ANTI JOIN internal.withdrawn USING (publication_id)
         WHERE severity = 'error' AND delivery_day BETWEEN ? AND ?
     ),
     answers AS (
@@ -22,7 +25,7 @@ _STANDING = f"""
             UNION ALL
             SELECT source, session, delivery_day, table_name, zone, publication_id FROM checks
             WHERE check_name = '{CONFIRMED}'
-        ) AS passed JOIN publications USING (publication_id)
+        ) AS passed JOIN publications USING (publication_id) ANTI JOIN internal.withdrawn USING (publication_id)
         WHERE delivery_day IN (SELECT delivery_day FROM errors)
     )
     SELECT source, session, delivery_day, table_name, zone, is_failed_reply, file_name || ': ' || message

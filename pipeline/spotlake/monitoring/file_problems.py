@@ -13,16 +13,22 @@ from spotlake.store import catalog
 _WHOLE_FILE_ERRORS = """
     WITH refused AS (
         SELECT publications.*, checks.message AS reason FROM publications JOIN checks USING (publication_id)
+        ANTI JOIN internal.withdrawn USING (publication_id)
         WHERE severity = 'error' AND delivery_day IS NULL
     ),
-    passed AS (FROM publications ANTI JOIN refused USING (publication_id))
+    passed AS (
+        FROM publications ANTI JOIN refused USING (publication_id) ANTI JOIN internal.withdrawn USING (publication_id)
+    )
     SELECT refused.archive_sha256, arg_max(refused.source, refused.sequence), arg_max(reason, refused.sequence)
     FROM refused
     ANTI JOIN passed ON passed.sequence > refused.sequence AND passed.file_name = refused.file_name
     ANTI JOIN passed AS same ON same.sequence > refused.sequence AND same.sha256 = refused.sha256
     GROUP BY ALL"""
 _NOT_UNDERSTOOD = f"""
-    WITH files AS (SELECT *, regexp_replace(file_name, '{DIGITS}', '', 'g') AS pattern FROM publications),
+    WITH files AS (
+        SELECT *, regexp_replace(file_name, '{DIGITS}', '', 'g') AS pattern
+        FROM publications ANTI JOIN internal.withdrawn USING (publication_id)
+    ),
     flagged AS (
         SELECT files.*, checks.message AS what FROM files JOIN checks USING (publication_id)
         WHERE check_name = '{NOT_UNDERSTOOD}'
@@ -39,7 +45,7 @@ _NOT_UNDERSTOOD = f"""
 
 
 def file_problems(home: Home) -> list[Problem]:
-    with catalog.connect(home, ["publications", "checks"]) as connection:
+    with catalog.reading(home, ["publications", "checks", "internal.withdrawn"]) as connection:
         return [*_rejected(home, connection), *_not_understood(connection)]
 
 

@@ -6,7 +6,9 @@ from datetime import date, datetime
 from spotlake.home import Home
 from spotlake.store import catalog
 
-_ANY = "SELECT count(*) FROM publications WHERE received_at > ? AND outcome IN ('revised', 'partly_rejected')"
+_ANY = """
+    SELECT count(*) FROM publications
+    WHERE received_at > ? AND outcome IN ('revised', 'partly_rejected', 'withdrawn')"""
 _SINCE = """
     SELECT source, session, delivery_day, currency, count(*), list(DISTINCT zone ORDER BY zone),
         round(arg_max(new_price - old_price, abs(new_price - old_price)), 6), file_name, epoch_us(revised_at)

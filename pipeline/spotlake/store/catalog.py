@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -198,6 +199,18 @@ def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
         _build(Path(folder, "current.duckdb"), home, manifest)
         spill = {"temp_directory": f"{folder}.tmp"}
         return _prepared(duckdb.connect(Path(folder, "current.duckdb"), read_only=True, config=_OFFLINE | spill))
+
+
+@contextmanager
+def reading(home: Home, only: Iterable[str]) -> Iterator[Connection]:
+    """For spotlake's own queries, which can fail to read only where a file is damaged."""
+    try:
+        with connect(home, only) as connection:
+            yield connection
+    except (duckdb.IOException, duckdb.InvalidInputException) as error:
+        raise SpotlakeError(
+            f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
+        ) from None
 
 
 def is_behind(home: Home, manifest: Manifest) -> bool:
