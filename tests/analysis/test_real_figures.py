@@ -16,6 +16,7 @@ pytestmark = pytest.mark.xdist_group("real")
 def test_pun_s_indices_of_2022(real):
     year = real.one("FROM period_indices WHERE zone = 'PUN' AND span = 'year' AND first_day = '2022-01-01'")
     assert year[3:7] == approx((303.955, 335.561, 286.471, 338.449), abs=0.0005)
+    assert year[3] == approx(303.954988, abs=1e-6)  # the mean of the workbook's 8,760 cells
     assert year[7:] == (0, 0, True, date(2022, 12, 31))
 
 

@@ -8,6 +8,7 @@ from pytest import approx
 
 from tests.support import publications as made
 from tests.support.homes import HOLIDAY, LONG_SUNDAY, QUARTER_NORD, REVISED_NORD, THURSDAY
+from tests.support.open_data import ecb_xml, rate
 from tests.support.publications import DAY, QUARTER_DAY, ROME, curve
 
 pytestmark = pytest.mark.xdist_group("varied")
@@ -93,6 +94,20 @@ def test_another_currency_names_the_columns(lake, plant):
     assert "--currency RON" in lake.run("value", file, "--zone", "RO").ok().err
     (row,) = lake.json("value", file, "--zone", "RO", "--currency", "ron")
     assert (row["value_ron"], row["base_ron_mwh"]) == approx((5 * sum(curve(DAY, zone="RO")), row["capture_ron_mwh"]))
+
+
+def test_prices_are_converted_and_a_day_without_a_rate_is_unpriced(lake, plant):
+    files = {"a": made.gme_prices(DAY), "b": made.gme_prices(made.AUTUMN), "c": ecb_xml([DAY - timedelta(1)])}
+    lake.load(made.zipped(files)).ok()
+    crowns = [price * rate(DAY - timedelta(1), "CZK") for price in curve(DAY, zone="SUD")]
+    call = ("value", plant([DAY, made.AUTUMN], 60, lambda number: 1), "--zone", "SUD", "--currency", "CZK")
+    assert [(row["value_czk"], row["unpriced_mwh"]) for row in lake.json(*call)] == [
+        (approx(sum(crowns)), 0),
+        (None, 25),
+    ]
+    assert "converted at the ECB's rates: 2024-05-14." in (said := lake.run(*call).ok().err) and "--source ecb" in said
+    rows = lake.json("prices", DAY, *call[2:])
+    assert [row["price"] for row in rows] == approx(crowns) and rows[0]["rate_day"] == "2024-05-13"
 
 
 def test_the_example_is_read_and_wrong_calls_are_named(varied, lake):
