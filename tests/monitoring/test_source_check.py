@@ -1,5 +1,6 @@
 """`sources --check` and `sources --verify`."""
 
+import csv
 import json
 from datetime import date
 
@@ -46,6 +47,8 @@ def test_sources_check_says_what_is_set_up_and_answers(lake, exchanges, use, mon
             (200, '{"requestId": "1", "contentResponse": null, "resultRequest": "The request exceedes quota"}'),
             False,
         ),
+        ("gme", (200, '{"contentResponse": null, "resultRequest": "Your licence has lapsed"}'), False),
+        ("gme", (200, '{"contentResponse": null, "resultRequest": "No data found"}'), True),
         ("gme", (200, made.gme_reply([])), True),
         ("energycharts", (404, "Not Found"), False),
         ("energycharts", (404, "no content available"), True),
@@ -74,6 +77,35 @@ def test_verify_fails_on_a_spoilt_day_and_prints_a_bug_report(lake, exchanges, s
     prices = spoil([record["price"] for record in records])
     exchanges.okte = lambda day: [record | {"price": price} for record, price in zip(records, prices, strict=True)]
     lake.run("sources", "--verify").refused("bug report", "should have 25 prices with a mean of 22.58", "values: ")
+
+
+def real_replies(samples):
+    """Each source's known day, as published. ENTSO-E's and OTE's figures are put into their replies' form."""
+    specimens, autumn = samples.parent / "specimens", date(2019, 10, 27)
+    with (samples / "oracles/entsoe_hourly_utc_2019-2023.csv").open() as oracle:
+        by_start = {made.utc(row["start_utc"]): row for row in csv.DictReader(oracle)}
+    north = [by_start[start]["NORD"] for start in made.starts(autumn)]
+    czech = [
+        item | {"Price": by_start[start]["CZ"]}
+        for item, start in zip(made.ote_items(date(2020, 10, 25)), made.starts(date(2020, 10, 25)), strict=True)
+    ]
+    return {
+        "gme": made.gme_reply(members={"prices.xml": (samples / "gme/xml/20191027MGPPrezzi.xml").read_bytes()}),
+        "entsoe": made.entsoe_document(made.entsoe_day(autumn, north, zone="10Y1001A1001A73I")),
+        "ote": made.ote_soap(czech),
+        "opcom": (samples / "opcom/ro_25-10-2026.csv").read_bytes(),
+        "energycharts": (specimens / "energycharts/price_2025-10-26.json").read_bytes(),
+        "ecb": (specimens / "ecb/eurofxref-hist.zip").read_bytes(),
+    }
+
+
+def test_the_other_sources_known_figures_are_those_of_the_real_files(lake, exchanges, use, samples):
+    replies = real_replies(samples)
+    use(",".join(replies))
+    exchanges.broken = {source: (200, reply) for source, reply in replies.items() if source != "gme"}
+    exchanges.gme.data = lambda asked: replies["gme"]
+    found = checked(lake, "--verify")
+    assert {source: row["is_verified"] for source, row in found.items()} == dict.fromkeys(replies, True), found
 
 
 def test_verify_checks_only_the_shape_of_yesterday_at_hupx(lake, exchanges, use, set_clock):

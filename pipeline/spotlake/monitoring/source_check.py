@@ -149,7 +149,8 @@ def _evidence(trial: _Trial, detail: str, values: list[float]) -> list[str]:
 
 def _state(home: Home, trial: _Trial, *, verify: bool) -> SourceState:
     source, batch = trial.source, _read(trial)
-    failure, values = trial.failure or _refusal(batch), list[float]()
+    refusals = trial.failure, _refusal(batch), *map(source.refusal_in, trial.replies)
+    failure, values = next(filter(None, refusals), None), list[float]()
     is_verified: bool | None = False if verify else None
     if failure:
         detail = failure

@@ -110,6 +110,10 @@ class Source(ABC):
     def known_day(self) -> KnownDay | None:
         return None
 
+    def refusal_in(self, reply: Reply) -> str | None:
+        """For a day that is known to be published: words in a reply that on another day might mean "nothing yet"."""
+        return None
+
     def redact(self, text: str) -> str:
         return redacted(text, self.secrets)
 

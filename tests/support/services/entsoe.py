@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
+from spotlake.market import clock
 from spotlake.market.zones import zone_of_eic
 from tests.support import publications as made
 from tests.support.services.counting import Counter
@@ -11,7 +12,7 @@ class Entsoe:
     def __init__(self, server):
         self.server, self.counter = server, Counter(60)
         self.longest_days = {"A44": 365, "A09": 28, "A31": 365, "A61": 365}
-        self.most_series, self.per_minute = 100, 400
+        self.most_series, self.per_minute, self.banned_until = 100, 400, None
         self.prices = lambda day, zone: made.curve(day, zone=zone)
 
     def __call__(self, request):
@@ -19,6 +20,8 @@ class Entsoe:
         if request.headers["SECURITY_TOKEN"] != TOKEN:
             return 401, f"<html><body>Unauthorized: {request.headers['SECURITY_TOKEN']}</body></html>"
         if self.counter.add() > self.per_minute * self.server.haste:
+            self.banned_until = clock.now() + timedelta(minutes=10)
+        if self.banned_until and clock.now() < self.banned_until:
             return self.server.refuse(request, (429, ""))
         start, end = (
             datetime.strptime(query[name], "%Y%m%d%H%M").replace(tzinfo=UTC) for name in ("periodStart", "periodEnd")

@@ -32,9 +32,9 @@ class Gme:
             limits = {f"Max{name}": most * self.server.haste for name, most in self.limits.items()}
             return 200, json.dumps({**used, "lastModifiedHour": began.isoformat(), "limits": limits})
         self._uses_left -= 1
-        return 200, self._data(json.loads(request.body))
+        return 200, self.data(json.loads(request.body))
 
-    def _data(self, asked):
+    def data(self, asked):
         session, days = asked["Segment"], self.server.days(asked["IntervalStart"], asked["IntervalEnd"])
         days = [day for day in days if self.is_published(session, day + timedelta(session == "MPEG"))]
         if asked["Attributes"] and str(asked["IntervalStart"]) < "20251001":

@@ -15,6 +15,8 @@ from spotlake.transport.allowance import Allowance
 _COUNTERS = ("connectionsperminute", "connectionsperhour", "dataperminute", "dataperhour")
 _COUNTED_BYTES = 64 << 20
 _XML_BYTES_A_VALUE = 40
+_EMPTY_REPLY_BYTES = 1000
+_NO_ZIP = (ValueError, TypeError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def lower_keys(content: bytes) -> dict[str, Any]:
@@ -47,10 +49,23 @@ def read_report(content: bytes) -> tuple[Allowance, Allowance, float | None]:
     return limits, Allowance(*(_count(report, name) for name in _COUNTERS)), _hour_from(report.get("lastmodifiedhour"))
 
 
+def _packed(content: bytes) -> zipfile.ZipFile:
+    return zipfile.ZipFile(io.BytesIO(base64.b64decode(lower_keys(content)["contentresponse"])))
+
+
+def is_empty(content: bytes) -> bool:
+    """A zip of an empty list. A waiting session gets many, and none is worth archiving or a reading process."""
+    with suppress(*_NO_ZIP):
+        if len(content) < _EMPTY_REPLY_BYTES:
+            packed = _packed(content)
+            return [b"".join(packed.read(name).split()) for name in packed.namelist()] == [b"[]"]
+    return False
+
+
 def values_in(content: bytes) -> int:
     """Rows times fields, by which GME measures a reply. For the large files of offers it is an estimate."""
-    with suppress(ValueError, TypeError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
-        packed = zipfile.ZipFile(io.BytesIO(base64.b64decode(lower_keys(content)["contentresponse"])))
+    with suppress(*_NO_ZIP):
+        packed = _packed(content)
         return sum(
             packed.read(member).count(b'":')
             if member.filename.endswith(".json") and member.file_size < _COUNTED_BYTES

@@ -1,6 +1,7 @@
 """GME: its API, or its FTPS archive where SPOTLAKE_GME_URL starts with ftps:// or ftp://. Never its website."""
 
 import dataclasses
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -9,6 +10,7 @@ from spotlake.market.clock import DAY, each_day
 from spotlake.market.sessions import COUPLED_QUARTER_HOURS, result_sessions
 from spotlake.publishers.gme.api_client import PATH, GmeApi
 from spotlake.publishers.gme.ftp_client import GmeArchive, archive_kinds
+from spotlake.publishers.gme.quota import is_empty, lower_keys
 from spotlake.transport.service import Service
 from spotlake.transport.settings import DownloadSettings
 from spotlake.transport.source import Feed, KnownDay, Reply, Source
@@ -18,6 +20,7 @@ _ARCHIVE_REQUESTS_PER_MINUTE = 60
 _OFFERS_DELAY_DAYS = {"MB": 62}
 _USUAL_OFFERS_DELAY_DAYS = 8
 _MPEG_TRADED_WITHIN = 6 * DAY
+_NO_DATA = re.compile(r"(?i)\bno[ _](data|result|record)|not[ _](yet|found|available|published)|nessun|non disponibil")
 _LATER_MARKETS = {
     "MSD": [
         Feed("MSD", "ME_MSDExAnteResults", "dispatch_results", _MONTH, is_main=True, variant="ex_ante"),
@@ -77,13 +80,17 @@ class Gme(Source):
 
     def _replies(self, feed: Feed, first: date, last: date) -> Iterator[Reply]:
         if self._archive is None:
-            yield self.reply(
-                feed, first, last, "json", f"{PATH}/RequestData", self._api.request_data(feed, first, last)
-            )
+            if not is_empty(content := self._api.request_data(feed, first, last)):
+                yield self.reply(feed, first, last, "json", f"{PATH}/RequestData", content)
             return
         for day in each_day(first, last):
             for path, content in self._archive.files(feed, day):
                 yield Reply(path.rpartition("/")[2], self.base_url + path, content, {"session": feed.session})
+
+    def refusal_in(self, reply: Reply) -> str | None:
+        fields = lower_keys(reply.content)
+        remark = "" if fields.get("contentresponse") else str(fields.get("resultrequest") or "")
+        return f"it refused the request: {remark[:200]!r}" if remark and not _NO_DATA.search(remark) else None
 
     def close(self) -> None:
         if self._archive:
