@@ -6,8 +6,9 @@ from itertools import accumulate
 
 from spotlake.parsing.account import is_figure
 from spotlake.parsing.document import Document
-from spotlake.parsing.records import Records, find_tables, from_sheet
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.tables import find_tables, from_sheet
 from spotlake.parsing.text import fold
 
 _FAULTS_SHOWN = 10

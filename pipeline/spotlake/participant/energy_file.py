@@ -12,9 +12,10 @@ from spotlake.market.zones import zone_named
 from spotlake.model.rows import Floats
 from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document
-from spotlake.parsing.records import Records, find_tables
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import find_tables
 from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.typed_columns import doubt_lost_marks, share_date_order
 from spotlake.parsing.typed_tables import refuse_faults, typed_table_where

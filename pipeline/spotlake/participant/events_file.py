@@ -10,7 +10,8 @@ from spotlake.market.clock import day_number, market_day, numbered_day
 from spotlake.model.results import MPEG_SESSIONS
 from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, has_table
+from spotlake.parsing.records import Records
+from spotlake.parsing.tables import has_table
 from spotlake.parsing.text import fold
 from spotlake.parsing.typed_columns import doubt_lost_marks, note_unused_columns, share_date_order
 from spotlake.parsing.typed_tables import instants, refuse_faults, typed_table

@@ -14,9 +14,10 @@ from spotlake.parsing.account import is_figure
 from spotlake.parsing.cut_days import cut_rows
 from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, from_sheet
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import from_sheet
 from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.units import named_currency
 

@@ -10,8 +10,9 @@ from spotlake.market.coupling import area_named, border_name, has_regime, shadow
 from spotlake.model.results import SHADOW_AUCTIONS
 from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table, no_rows
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
+from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table, no_rows
 from spotlake.parsing.typed_columns import note_unused_columns
 from spotlake.parsing.units import stated_minutes, traded_minutes
 

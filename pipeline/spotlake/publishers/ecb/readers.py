@@ -9,8 +9,9 @@ from spotlake.market.periods import Integers
 from spotlake.model.rates import EXCHANGE_RATES, RATES_SESSION
 from spotlake.model.rows import Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, filled_tables, has_table
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults
+from spotlake.parsing.tables import filled_tables, has_table
 from spotlake.parsing.units import currency_code
 
 _EVER_LISTED = frozenset(

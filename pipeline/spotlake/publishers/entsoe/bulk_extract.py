@@ -14,7 +14,8 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.cut_days import cut_rows, is_midnight, own_clock
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, filled_tables, has_table
+from spotlake.parsing.records import Records
+from spotlake.parsing.tables import any_starts, filled_tables, has_table
 from spotlake.parsing.text import fold
 from spotlake.parsing.units import currency_code, spread, stated_minutes
 from spotlake.publishers.entsoe.auctions import price_sessions

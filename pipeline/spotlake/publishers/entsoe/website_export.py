@@ -14,9 +14,10 @@ from spotlake.parsing.account import NotKept
 from spotlake.parsing.cut_days import cut_rows, is_midnight
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table, no_rows
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table, no_rows
 from spotlake.parsing.text import cell_text, fold
 from spotlake.parsing.units import currency_code
 from spotlake.publishers.entsoe.auctions import price_sessions

@@ -9,9 +9,10 @@ from spotlake.model.rows import Labels, Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, has_table
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.text import cell_text, fold
 from spotlake.publishers.gme import export_names, later_markets, links, names, results, timing
 from spotlake.publishers.gme.api_reply import read_by_fields

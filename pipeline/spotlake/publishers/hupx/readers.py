@@ -15,9 +15,10 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.account import NotKept, is_figure
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, filled_tables, first_object, from_json, has_table
+from spotlake.parsing.records import Records, first_object, from_json
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import any_starts, filled_tables, has_table
 from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.units import currency_in, provisional_rows
 

@@ -12,7 +12,8 @@ from spotlake.model.rows import NO_DAY, Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import parse_instant
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, filled_tables, first_object, from_json, has_table
+from spotlake.parsing.records import Records, first_object, from_json
+from spotlake.parsing.tables import any_starts, filled_tables, has_table
 from spotlake.parsing.units import currency_in, provisional_rows, spread, stated_minutes, traded_minutes
 
 _DAY = ("deliveryday", "obchodnyden")

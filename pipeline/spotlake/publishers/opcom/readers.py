@@ -12,9 +12,10 @@ from spotlake.model.rows import Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import Order, day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, any_starts, find_tables, from_sheet, from_xml, has_table, no_rows
+from spotlake.parsing.records import Records, from_xml
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table, no_rows
 from spotlake.parsing.text import cell_text, fold
 from spotlake.parsing.units import currency_in, stated_minutes, traded_minutes
 
