@@ -13,6 +13,7 @@ import typer
 from spotlake.cli.options import examples
 from spotlake.cli.printing import say
 from spotlake.errors import SpotlakeError, UsageError
+from spotlake.quality.lean_import import claim_process
 from spotlake.transport.secrets import tracebacks_without_secrets
 from spotlake.version import __version__
 
@@ -106,6 +107,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    claim_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
