@@ -5,7 +5,7 @@ from airflow.sdk import DAG, Param, get_current_context, task
 from spotlake.orchestration import manuals
 from spotlake.orchestration.assets import announce_changes
 from spotlake.orchestration.failures import failure_callback
-from spotlake.orchestration.tasks import RETRIES, plan_backfill, run_backfill
+from spotlake.orchestration.tasks import RETRIES, backfill_slots, plan_backfill, run_backfill
 from spotlake.publishers import services
 
 SOURCES = sorted(services())
@@ -36,7 +36,7 @@ with DAG(
     def plan() -> list[dict[str, str]]:
         return plan_backfill(get_current_context())
 
-    @task(map_index_template="{{ window_label }}", max_active_tis_per_dagrun=6)
+    @task(map_index_template="{{ window_label }}", max_active_tis_per_dag=backfill_slots())
     def download(window: dict[str, str]) -> None:
         run_backfill(get_current_context(), window)
 

@@ -2,7 +2,8 @@ import json
 import os
 import subprocess
 import sys
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import httpx
 import psutil
@@ -69,22 +70,64 @@ def test_every_kind_of_run_finds_its_delivery_day(timetable, logical, run_after,
     assert str(timetable("gme", "MGP").delivery_day(logical and utc(logical), utc(run_after))) == day
 
 
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Bucharest", "America/New_York", "Asia/Tokyo"])
+def test_airflow_s_own_backfill_plans_the_named_days_in_any_default_timezone(timetable, monkeypatch, zone):
+    """It makes each date midnight in that zone, and hands it on in UTC."""
+    monkeypatch.setattr("airflow.settings.TIMEZONE", ZoneInfo(zone))
+    table = timetable("okte", "DAM")
+    bounds = (datetime(2025, 7, day, tzinfo=ZoneInfo(zone)).astimezone(UTC).isoformat() for day in (1, 3))
+    planned = [table.delivery_day(each.logical_date, each.run_after) for each in runs(table, *bounds)]
+    assert planned == made.days(date(2025, 7, 1), date(2025, 7, 3))
+
+
 PARSE = """import json, sys
 from airflow.dag_processing.dagbag import DagBag
 bag = DagBag(sys.argv[1])
-print(json.dumps([sorted(bag.dags), bag.import_errors, 'great_expectations' in sys.modules]))"""
+dags = {
+    name: {
+        "tags": sorted(dag.tags),
+        "is_explained": bool(dag.doc_md and dag.on_failure_callback),
+        "outlets": {task.task_id: [type(each).__name__ for each in task.outlets] for task in dag.tasks},
+        "required": [key for key in dag.params if not dag.params.get_param(key).has_value and "string" == dag.params.get_param(key).schema["type"]],
+        "slots": [task.max_active_tis_per_dag for task in dag.tasks],
+    }
+    for name, dag in bag.dags.items()
+}
+print(json.dumps([dags, bag.import_errors, 'great_expectations' in sys.modules]))"""
 
 
-def test_the_dags_parse_without_great_expectations(tmp_path):
-    environment = {**os.environ, "AIRFLOW_HOME": str(tmp_path), "AIRFLOW__CORE__LOAD_EXAMPLES": "False"}
-    parsed = subprocess.run(
+@pytest.fixture(scope="module")
+def parsed(tmp_path_factory):
+    environment = {**os.environ, "AIRFLOW_HOME": str(tmp_path_factory.mktemp("parsed"))}
+    environment |= {"AIRFLOW__CORE__LOAD_EXAMPLES": "False", "AIRFLOW__CORE__PARALLELISM": "4"}
+    done = subprocess.run(
         [sys.executable, "-c", PARSE, bundled("dags")], env=environment, capture_output=True, text=True, check=True
     )
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_the_dags_parse_without_great_expectations(parsed):
     numbered = [
         f"gme_{name}{n}" for name, count in (("mi", 7), ("mi_a", 3), ("msd", 6), ("mb", 6)) for n in range(1, count + 1)
     ]
     named = "gme_mgp gme_ma gme_msd gme_mb gme_xbid gme_mpeg ote_dam okte_dam hupx_dam opcom_dam entsoe_dam entsoe_mgp energycharts_dam energycharts_mgp nightly backfill"
-    assert json.loads(parsed.stdout.splitlines()[-1]) == [sorted(numbered + named.split()), {}, False]
+    assert [sorted(parsed[0]), *parsed[1:]] == [sorted(numbered + named.split()), {}, False]
+
+
+def test_each_dag_explains_itself_and_has_no_placeholders(parsed):
+    dags = parsed[0]
+    assert all(dag["is_explained"] for dag in dags.values())
+    assert dags["gme_mi7"]["outlets"] == {"collect": [], "update_assets": ["AssetAlias"]}
+    assert dags["okte_dam"]["outlets"]["first_results"] == ["AssetAlias"]
+    assert (dags["gme_mi7"]["tags"], dags["gme_mgp"]["tags"]) == (
+        ["ended", "gme", "spotlake"],
+        ["current", "gme", "spotlake"],
+    )
+
+
+def test_the_backfill_requires_its_dates_and_leaves_workers_to_the_sessions(parsed):
+    backfill = parsed[0]["backfill"]
+    assert (backfill["required"], backfill["slots"]) == (["from_day", "to_day"], [None, 2, None])
 
 
 def test_real_runs_under_the_scheduler(lake, exchanges):
@@ -98,6 +141,7 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
         "SPOTLAKE_ENTSOE_TOKEN": "",
         "SPOTLAKE_SOURCES": "okte,entsoe",
         "SPOTLAKE_POLL_SECONDS": "5",
+        "SPOTLAKE_RECENT_DAYS": "1",
     }
     server = lake.start("airflow", "--port", port, env=environment)
     try:
@@ -118,10 +162,15 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
         assert {each["uri"] for each in events} == {"spotlake://tables/prices"}
 
         waiting = api.trigger("okte_dam", delivery_day=str(early))
-        wait_for(lambda: api.state_of(waiting, "collect") == "up_for_reschedule", "the run to wait without a worker")
+        wait_for(
+            lambda: api.state_of(waiting, "first_results") == "up_for_reschedule", "the run to wait without a worker"
+        )
         exchanges.has_day = lambda asked: True
         assert api.ending(waiting) == "success"
 
+        old_log = lake.write("home/airflow/logs/dag_id=nightly/run_id=old/task_id=nightly/attempt=1.log", "old")
+        os.utime(old_log, (0, 0))
+        nightly = api.trigger("nightly")
         bounds = {"from_date": "2020-04-01T00:00:00Z", "to_date": "2020-04-02T00:00:00Z"}
         api.call("POST", "backfills", dag_id="okte_dam", **bounds)
         form = api.trigger("backfill", from_day="2020-12-31", to_day="2021-01-01", sources=["entsoe"], sessions=["MGP"])
@@ -131,6 +180,12 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
         april = ("2020-03-31", date(2020, 4, 1) + timedelta(2), "--source", "okte")
         wait_for(lambda: lake.states(*april) == ["late", "loaded", "loaded", "late"], "Airflow's own backfill", pause=2)
         assert not any(TOKEN in path.read_text() for path in lake.home.rglob("*.log"))
+        told = "".join(path.read_text() for path in lake.home.glob("airflow/logs/dag_id=okte_dam/run_id=manual*/*/*"))
+        assert f"Asked for okte DAM prices SK, {early}." in told and f"okte DAM {early} is loaded." in told
+        assert "great_expectations" not in told and "Calculating Metrics" not in told
+        assert not list(lake.home.rglob("attempt=2.log"))
+        assert api.ending(nightly) == "success"
+        assert not old_log.parent.exists() and list(lake.home.glob("airflow/logs/scheduler.log.*.gz"))
     finally:
         server.terminate()
         finish(server).ok()

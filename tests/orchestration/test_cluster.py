@@ -88,6 +88,7 @@ def cluster(lake, exchanges):
             "DATABASE__SQL_ALCHEMY_CONN": database,
             "CELERY__BROKER_URL": f"redis://127.0.0.1:{redis}/0",
             "CELERY__RESULT_BACKEND": f"db+{database}",
+            "WORKERS__EXECUTION_API_TIMEOUT": 60,
             "API__HOST": "127.0.0.1",
             "API__PORT": port,
             "SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT": 30,

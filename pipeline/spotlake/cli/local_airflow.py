@@ -55,15 +55,21 @@ def run_command(home: Home, port: int, arguments: list[str]) -> None:
     os.execve(sys.executable, [*setup.AIRFLOW, *arguments], _prepare(home, port))
 
 
-def _health(port: int) -> dict[str, Any]:
+def _answer(port: int, path: str) -> dict[str, Any]:
     """Empty until the API server answers."""
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with (
-        suppress(OSError, ValueError),
-        opener.open(f"http://127.0.0.1:{port}/api/v2/monitor/health", timeout=5) as reply,
-    ):
+    with suppress(OSError, ValueError), opener.open(f"http://127.0.0.1:{port}/{path}", timeout=60) as reply:
         return json.load(reply)
     return {}
+
+
+def _answers_tasks(port: int) -> bool:
+    """The tasks' part of the API takes seconds to set itself up on its first request, longer than a task waits."""
+    return bool(_answer(port, "execution/health"))
+
+
+def _is_scheduling(port: int) -> bool:
+    return bool(_answer(port, "api/v2/monitor/health").get("scheduler", {}).get("status") == "healthy")
 
 
 class _Parts:
@@ -120,10 +126,10 @@ def serve(home: Home, port: int) -> None:
         say("Starting Airflow...")
         with recorded(home, SCHEDULER, settings):
             parts.start("api-server")
-            parts.watch(lambda: _health(port), _START_SECONDS)  # a task that finds no API server fails
+            parts.watch(lambda: _answers_tasks(port), _START_SECONDS)  # a task that finds no API server fails
             parts.start("dag-processor")
             parts.start("scheduler", "--skip-serve-logs")
-            parts.watch(lambda: _health(port).get("scheduler", {}).get("status") == "healthy", _START_SECONDS)
+            parts.watch(lambda: _is_scheduling(port), _START_SECONDS)
         print(f"Airflow is at http://127.0.0.1:{port}")
         print(f"Log in as admin, with the password in {setup.password_file(home)}", flush=True)
         say("Ctrl-C stops it.")

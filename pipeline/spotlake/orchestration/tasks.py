@@ -1,12 +1,13 @@
 """The bodies of the tasks: each calls one run and turns its outcome into Airflow's terms."""
 
 import logging
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import BaseSensorOperator
+from airflow.sdk import BaseSensorOperator, conf
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
 from spotlake.collecting.selection import Selection
@@ -30,6 +31,11 @@ RETRIES = {"retries": 3, "retry_delay": timedelta(seconds=30), "retry_exponentia
 _FILES_LOGGED = 100
 
 
+def backfill_slots() -> int:
+    """A backfill's tasks keep their workers for hours, so two are left to the sessions and the nightly run."""
+    return max(1, min(6, conf.getint("core", "parallelism") - 2))
+
+
 @contextmanager
 def _running(context: Any, run: str, sources: tuple[str, ...] = ()) -> Iterator[tuple[Home, "Settings"]]:
     """Gives a task its home and settings, and keeps its log to what it asked for and loaded."""
@@ -38,7 +44,7 @@ def _running(context: Any, run: str, sources: tuple[str, ...] = ()) -> Iterator[
     for library in ("great_expectations", "httpx"):
         logging.getLogger(library).setLevel(logging.ERROR)
     home = Home()
-    with explained(home, context, run):
+    with explained(home, context, run), redirect_stderr(sys.stdout):  # Airflow would log each note as an error
         yield home, run_settings(home, lambda own: task_settings(own, sources))
 
 

@@ -20,6 +20,8 @@ def environment(home: Home, port: int) -> dict[str, str]:
         "CORE__PARALLELISM": "4",
         "DAG_PROCESSOR__MIN_FILE_PROCESS_INTERVAL": "300",
         "DAG_PROCESSOR__PARSING_PROCESSES": "1",
+        # A task that gives up on a slow answer asks again, is told that it runs already, and fails its try.
+        "WORKERS__EXECUTION_API_TIMEOUT": "60",
     }
     fixed = {
         "CORE__DAGS_FOLDER": str(bundled("dags")),
