@@ -35,7 +35,7 @@ def test_an_upload_that_pauses_loses_nothing(lake, set_clock, pieces, is_reopene
     path = lake.write("home/inbox/upload.dat", b"")
     with path.open("ab", buffering=0) as held:
         for piece in pieces:
-            with path.open("ab") if is_reopened else open(os.dup(held.fileno()), "ab") as stream:
+            with path.open("ab") if is_reopened else os.fdopen(os.dup(held.fileno()), "ab") as stream:
                 stream.write(piece)
             report = collect(lake)
     assert report.ok
