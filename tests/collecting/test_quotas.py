@@ -1,4 +1,4 @@
-"""GME's quota and Energy-Charts' two requests a minute, on a simulated clock."""
+"""GME's quota, ENTSO-E's ban and Energy-Charts' two requests a minute, on a simulated clock."""
 
 import json
 import stat
@@ -112,6 +112,22 @@ def test_a_waiting_run_polls_energy_charts_for_one_zone_until_that_has_come(lake
     zones = [each.query["bzn"] for each in exchanges.requests]
     assert len(set(zones[:-6])) == 1 and len(set(zones[-7:])) == 7
     assert (exchanges.refused, real_rates.slept) == ([], []) and done["MGP"] - published <= 5 * MINUTE
+
+
+@pytest.mark.slow
+def test_entsoe_s_ban_for_a_rate_that_has_shrunk_is_waited_out_once(lake, exchanges, use, real_rates):
+    use("entsoe", "CZ,SK")
+    exchanges.entsoe.per_minute, exchanges.has_day = 64, lambda day: False  # empty replies keep the test quick
+    told = lake.run("backfill", "--from", "2023-01-01", "--to", "2024-12-31").err
+    assert "entsoe: waiting 10 min" in told and "it allows 33 a minute" in told and "failed" not in told
+    assert len(exchanges.refused) == 3 and len(exchanges.requests) > 64 + 3 + 10
+
+
+def test_entsoe_s_refusal_of_a_first_request_is_not_taken_for_a_ban(lake, exchanges, use, real_rates):
+    use("entsoe")
+    exchanges.broken["entsoe"] = (429, "")
+    lake.run("backfill", "--from", "2024-01-01", "--to", "2024-01-01").refused("429")
+    assert real_rates.slept == []
 
 
 def test_airflow_shares_out_years_except_of_scarce_sources_and_whole_files(lake, exchanges, use, real_rates):

@@ -20,6 +20,7 @@ _DAY = 24 * HOUR
 _WORTH_TELLING_SECONDS = 5
 _CLAIM_SECONDS = 3 * MINUTE
 _FEW_A_MINUTE = 10
+_REFUSALS_OF_A_BAN = 3
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class RateLimit:
         per_hour: int | None = None,
         *,
         usual: Allowance | None = None,
+        ban_seconds: float = 0,
         is_private: bool = False,
     ) -> None:
         """`per_minute` and `per_hour` are the settings."""
@@ -52,6 +54,7 @@ class RateLimit:
         self._source, self._usual, self._configured = source, usual or Allowance(), Allowance(per_minute, per_hour)
         self._state = SharedState(home, f"requests-{source}", is_private=is_private)
         self._ahead = self._last_sent = 0.0
+        self._ban_seconds, self._refusals_in_a_row = ban_seconds, 0
         whole = self._allowance({})
         self.is_scarce = bool(whole.requests_per_hour) or (whole.requests_per_minute or 0) < _FEW_A_MINUTE
         """Whether a session that is looked for every minute would take much of it."""
@@ -100,6 +103,7 @@ class RateLimit:
 
     def answered(self, values: int = 0) -> None:
         """The source counts a request when it arrives, which may be as late as this."""
+        self._refusals_in_a_row = 0
         if self.is_scarce:
             with self._state.changing() as state:
                 now = self._now()
@@ -112,13 +116,21 @@ class RateLimit:
         """The source says that a limit is reached, as when another program uses the same account.
 
         It does not say which. So the minute is waited out, and after a second refusal the hour since its first request.
+        A ban is waited out too, and the run goes on at half the rate that drew it.
         """
         with self._state.changing() as state:
             now, state["refusals"] = self._now(), state.get("refusals", 0) + 1
-            until = now + (retry_after or 0)
+            until, self._refusals_in_a_row = now + (retry_after or 0), self._refusals_in_a_row + 1
             if retry_after is None and self._allowance(state).requests_per_hour:
                 until = now + MINUTE if state["refusals"] % 2 else max(state.get("hour_from", now) + HOUR, now + MINUTE)
+            elif retry_after is None and self._is_banned(sent := len(state.get("sent", ()))):
+                until, self._configured = now + self._ban_seconds, Allowance(sent // 2)
             state["paused_until"] = max(state.get("paused_until", 0), min(until, now + _DAY))
+
+    def _is_banned(self, sent_this_minute: int) -> bool:
+        """Refusals that persist after a busy minute mean that the rate has shrunk. After a quiet one, an outage."""
+        was_busy = sent_this_minute > (self._usual.requests_per_minute or 0) / 5
+        return bool(self._ban_seconds) and self._refusals_in_a_row >= _REFUSALS_OF_A_BAN and was_busy
 
     def wants_report(self) -> bool:
         """A source's own word on its limits costs a request, so it is asked for once a day."""

@@ -15,3 +15,5 @@ class Service:
     requests_per_hour: int | None = None
     values_per_minute: int | None = None
     """A limit on the size of its replies, in rows times fields."""
+    ban_seconds: float = 0
+    """For how long it refuses everything once its rate has been passed."""

@@ -90,6 +90,7 @@ class Source(ABC):
             self.own.requests_per_minute,
             self.own.requests_per_hour,
             usual=Allowance(service.requests_per_minute, service.requests_per_hour, service.values_per_minute),
+            ban_seconds=service.ban_seconds,
             is_private="password" in service.account,
         )
         self.retries = settings.retries
