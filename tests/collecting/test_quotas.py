@@ -11,6 +11,7 @@ from spotlake.collecting.look import look
 from spotlake.collecting.selection import Selection
 from spotlake.home import Home
 from spotlake.market.sessions import rule_on, sittings
+from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
 
 DAY = date(2026, 2, 11)
@@ -114,13 +115,11 @@ def test_a_waiting_run_polls_energy_charts_for_one_zone_until_that_has_come(lake
     assert (exchanges.refused, real_rates.slept) == ([], []) and done["MGP"] - published <= 5 * MINUTE
 
 
-@pytest.mark.slow
 def test_entsoe_s_ban_for_a_rate_that_has_shrunk_is_waited_out_once(lake, exchanges, use, real_rates):
-    use("entsoe", "CZ,SK")
-    exchanges.entsoe.per_minute, exchanges.has_day = 64, lambda day: False  # empty replies keep the test quick
-    told = lake.run("backfill", "--from", "2023-01-01", "--to", "2024-12-31").err
-    assert "entsoe: waiting 10 min" in told and "it allows 33 a minute" in told and "failed" not in told
-    assert len(exchanges.refused) == 3 and len(exchanges.requests) > 64 + 3 + 10
+    home, exchanges.entsoe.per_minute = Home(lake.home), 64
+    source = all_sources(home, load_settings(home))["entsoe"]
+    replies = [reply for _ in range(130) for reply in source.fetch(source.feeds()[0], DAY, DAY)]
+    assert (len(replies), len(exchanges.refused), real_rates.slept) == (130, 3, [600, 60])
 
 
 def test_entsoe_s_refusal_of_a_first_request_is_not_taken_for_a_ban(lake, exchanges, use, real_rates):

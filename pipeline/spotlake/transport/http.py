@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
+from functools import cache
 from typing import Any
 
 import httpx
@@ -23,6 +24,8 @@ from spotlake.version import __version__
 USER_AGENT = f"spotlake/{__version__} (market results archive)"
 _WEB_PAGE = re.compile(rb"(?is)\A.{0,400}?(<!doctype html|<html[\s>]|<body[\s>]|application is not available)")
 _MOST_REDIRECTS = 5
+_tls_context = cache(tls_context)
+"""Reading the system's authorities takes longer than many a request."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class _Routes(httpx.BaseTransport):
     """Chooses each request's proxy. httpx's own reading of the variables fails on IPv6, and its errors quote them."""
 
     def __init__(self, settings: DownloadSettings) -> None:
-        self._tls = tls_context(settings)
+        self._tls = _tls_context(settings.ca_bundle)
         self._chosen = ("SPOTLAKE_PROXY", settings.proxy.get_secret_value()) if settings.proxy else None
         self._opened: list[httpx.HTTPTransport] = []
 

@@ -2,26 +2,26 @@
 
 import ssl
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from spotlake.errors import UsageError
 from spotlake.transport.failures import PassingFailure, SourceDown, SourceFailure
-from spotlake.transport.settings import DownloadSettings
 from spotlake.transport.source import Source
 
 T = TypeVar("T")
 
 
-def tls_context(settings: DownloadSettings) -> ssl.SSLContext:
+def tls_context(ca_bundle: Path | None) -> ssl.SSLContext:
     """The system's authorities, and the configured bundle beside them. Verification is never off."""
     context = ssl.create_default_context()
-    if settings.ca_bundle:
+    if ca_bundle:
         try:
-            context.load_verify_locations(settings.ca_bundle)
+            context.load_verify_locations(ca_bundle)
         except OSError as error:
-            raise UsageError(f"The CA bundle {settings.ca_bundle} cannot be used: {error.strerror or error}.") from None
+            raise UsageError(f"The CA bundle {ca_bundle} cannot be used: {error.strerror or error}.") from None
     return context
 
 

@@ -102,7 +102,7 @@ class GmeArchive:
     def _connect(self) -> _Ftps:
         """ftps:// tries implicit TLS and then explicit; ftp:// takes TLS if the server offers it."""
         address, settings = self._source.address, self._source.settings
-        connection, host = _Ftps(context=tls_context(settings), encoding="latin-1"), str(address.hostname)
+        connection, host = _Ftps(context=tls_context(settings.ca_bundle), encoding="latin-1"), str(address.hostname)
         if address.scheme == "ftps":
             try:
                 connection.connect_implicitly(host, address.port or 990, settings.timeout_seconds)
