@@ -9,7 +9,6 @@ from spotlake.market import clock
 from spotlake.publishers import services
 from tests.support.driver import SAMPLES, Driver
 from tests.support.exchanges import Exchanges
-from tests.support.gate_memory import remember_verdicts
 from tests.support.nowhere import NOWHERE
 
 pytest_plugins = ["tests.support.simulated_time"]
@@ -27,8 +26,6 @@ for name in [
 os.environ["SPOTLAKE_SOURCES"] = "none"
 for source in services():
     os.environ[f"SPOTLAKE_{source.upper()}_URL"] = NOWHERE
-
-remember_verdicts()
 
 
 def pytest_addoption(parser):

@@ -35,6 +35,7 @@ class Home:
         self.tables = self.path / "tables"
         self.state = self.path / "state"
         self.scratch = self.state / "scratch"
+        self.known_files = self.state / "known"
         self.watched_since = self.state / "watched-since.json"
         """The first watched day of each source that `nightly` has asked, and of each session that starts earlier."""
         self.accepted = self.state / "accepted.json"

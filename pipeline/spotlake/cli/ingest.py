@@ -1,5 +1,7 @@
 """`ingest`."""
 
+import sys
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +14,14 @@ from spotlake.cli.summaries import print_changes, print_outcomes, print_totals, 
 from spotlake.home import Home
 
 commands = typer.Typer()
+
+
+def _reader_ahead(paths: list[Path]) -> AbstractContextManager[None]:
+    """Only for what is likely to be read in another process, and only while this one has its imports still to do."""
+    from spotlake.loading.reader_process import started_ahead
+
+    is_large = any(path.is_dir() or path.suffix.lower() in (".zip", ".xls", ".xlsx") for path in paths)
+    return started_ahead() if is_large and "spotlake.loading.ingest" not in sys.modules else nullcontext()
 
 
 @commands.command(
@@ -39,13 +49,13 @@ def ingest(
     home: HomeOption = None,
 ) -> None:
     """Load files, folders and zips. Each file is recognised by its content."""
-    from spotlake.loading import ingest as job
+    with _reader_ahead(paths), progress_bar("Loading") as show:
+        from spotlake.loading import ingest as job
 
-    hints = job.checked_hints(day, currency, session, zone, date_order)
-    own = Home(home)
-    files = job.find_files(paths, own)
-    done: set[str] = set()
-    with progress_bar("Loading") as show:
+        hints = job.checked_hints(day, currency, session, zone, date_order)
+        own = Home(home)
+        files = job.find_files(paths, own)
+        done: set[str] = set()
 
         def progress(origins: set[str]) -> None:
             done.update(origins)

@@ -1,6 +1,7 @@
 """The `spotlake` command: its subcommands, and errors as messages with the right exit status."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -108,6 +109,9 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     claim_process()
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps hundreds of MB that are free
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing uses them, and they spin as they start
+    gc.set_threshold(50_000)  # most objects come from imports, and are never garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -12,7 +12,7 @@ from spotlake.quality.suites import batch_definition
 from spotlake.store.archive import Delivery
 from spotlake.store.manifest import Manifest
 
-BATCH_VALUES = 2_400_000
+BATCH_VALUES = 1_200_000
 """The gate and a commit cost little more for many rows than for few; memory sets the limit."""
 
 Progress = Callable[[set[str]], None]
@@ -24,7 +24,10 @@ def checked_batches(
     deliveries: Iterable[Delivery],
     progress: Progress | None = None,
     only: Callable[[Publication], bool] | None = None,
+    near_end: Callable[[], None] | None = None,
 ) -> Iterator[tuple[Batch, Warnings]]:
+    """`near_end` is called if there are rows, once all is read: from then on a core is free."""
+
     def checked(parts: list[Batch]) -> tuple[Batch, Warnings]:
         batch = Batch.join(parts)
         parts.clear()
@@ -33,6 +36,9 @@ def checked_batches(
     with ReaderPool(home) as pool:
         parts: list[Batch] = []
         for part in pool.read(deliveries, meanwhile=batch_definition):
+            if near_end and part.tables and pool.has_read_all():
+                near_end()
+                near_end = None
             parts.append(part.select(only) if only else part)
             if progress:
                 progress({each.delivery.origin for each in part.publications})

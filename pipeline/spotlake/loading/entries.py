@@ -7,8 +7,9 @@ from datetime import date, datetime
 from pathlib import PurePath
 from typing import Any
 
+from spotlake.loading.confirmations import NOT_UNDERSTOOD
 from spotlake.loading.ledger import Ledger, Line, publication_id
-from spotlake.loading.outcomes import FileOutcome
+from spotlake.loading.outcomes import FAILURES, FileOutcome
 from spotlake.loading.reading import Publication
 from spotlake.loading.rejections import CONFIRMED
 from spotlake.model.ledger import Finding
@@ -26,6 +27,8 @@ class Entry:
     first_seen: int
     """It replaces only what came before this sequence: the file's first, or its own if it is a fresh word."""
     is_repeat: bool
+    has_remarks: bool
+    """Whether it has findings that loading it again would bring up again."""
     rows_loaded: int = 0
     revised: int = 0
     passed: int = 0
@@ -51,6 +54,10 @@ class Entry:
             return True
         is_empty_reply = self.publication.delivery.channel == "download" and self.outcome()[0] == "no_data"
         return not self.is_repeat and (not is_empty_reply or bool(self._found(NOT_HELD)))
+
+    def is_unsettling(self) -> bool:
+        """Whether files that were loaded before may have something to say to it."""
+        return bool(self.revised or self.outcome()[0] in FAILURES or self._found(NOT_UNDERSTOOD))
 
     def came_with(self, other: Line) -> bool:
         """Whether an earlier publication came in this one's zip, or in this load of its folder."""
@@ -123,6 +130,6 @@ def open_entries(ledger: Ledger, publications: Sequence[Publication], now: str) 
             each.format,
             each.source,
         )
-        is_fresh = delivery.channel == "download"
-        entries.append(Entry(each, received_at, line, sequence if is_fresh else first_seen[content], is_repeat))
+        rank = sequence if delivery.channel == "download" else first_seen[content]
+        entries.append(Entry(each, received_at, line, rank, is_repeat, bool(each.findings)))
     return entries

@@ -10,17 +10,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import partial, reduce
-from itertools import chain, groupby
+from itertools import chain, dropwhile, groupby
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.loading import changes, withdrawing
 from spotlake.loading.batch_commit import BatchCommit
 from spotlake.loading.batches import Progress, checked_batches, stage_all
+from spotlake.loading.known_files import KnownFiles, forget_known_files
 from spotlake.loading.outcomes import FileOutcome, LoadReport
 from spotlake.market import clock
 from spotlake.settings import load_settings
-from spotlake.store import publishing
+from spotlake.store import catalog, publishing
 from spotlake.store.archive import WITHDRAW, Archive, Delivery
 from spotlake.store.manifest import Manifest
 from spotlake.store.trial import trial_home
@@ -57,6 +58,7 @@ def writing(home: Home) -> Iterator[Manifest]:
         manifest, archive = Manifest.read(home), Archive(home)
         if archive.receipt_path(manifest.receipts + 1).exists():
             before, manifest = manifest, replay(home, manifest)[0]
+            forget_known_files(home)
             publishing.commit(home, before, manifest)
         yield manifest
 
@@ -89,15 +91,27 @@ def load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None =
     """Load archived files in order. Each batch is committed whole or not at all."""
     load_settings(home)  # a wrong setting should stop the load before it starts, not as it publishes
     home.create()
-    report = LoadReport()
-    for batch, warnings in checked_batches(home, _of_one_load(home, deliveries), progress):
+    report, known = LoadReport(), KnownFiles(home)
+
+    def is_known(delivery: Delivery) -> bool:
+        report.files += (outcomes := known.outcomes(delivery)) or ()
+        if outcomes and progress:
+            progress({delivery.origin})
+        return bool(outcomes)
+
+    unknown = dropwhile(is_known, _of_one_load(home, deliveries))
+    for batch, warnings in checked_batches(home, unknown, progress, near_end=partial(catalog.prepare, home)):
         with writing(home) as before:
             staged = BatchCommit(home, before, batch, next_time(before), Archive(home).deliveries)
-            if after := staged.stage(warnings):
+            after = staged.stage(warnings)
+            known.observe(before, staged.entries)
+            if after:
                 commit(home, before, after, staged.receipt())
         report.files += staged.outcomes()
         del batch, staged
-    publish(home)
+    with writing(home) as manifest:
+        publishing.publish(home, manifest)
+        known.remember(manifest)
     return report
 
 

@@ -4,8 +4,6 @@ import dataclasses
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import zipfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +15,9 @@ from types import TracebackType
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.limits import MB
+from spotlake.loading import reader_process
 from spotlake.loading.formats import READERS
+from spotlake.loading.reader_process import Process
 from spotlake.loading.reading import Batch, Task, read_task, refused
 from spotlake.parsing.containers import members_of
 from spotlake.parsing.refusals import Unreadable
@@ -26,6 +26,7 @@ from spotlake.store.archive import Archive, Delivery
 _TASK_BYTES = 6 * MB
 _AHEAD_BYTES = 160 * MB
 _IN_PROCESS_BYTES = 1 * MB
+_SURE_TO_HAVE_ROWS_BYTES = MB // 16
 _PACKED_WEIGHT = 8
 _MOST_PROCESSES = 4
 
@@ -74,8 +75,10 @@ class ReaderPool:
         self._scratch = home.scratch
         self._size = min(os.cpu_count() or 1, _MOST_PROCESSES)
         self._threads = ThreadPoolExecutor(self._size)
-        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-        self._started: list[subprocess.Popen[bytes]] = []
+        self._idle: queue.SimpleQueue[Process] = queue.SimpleQueue()
+        self._started: list[Process] = []
+        self._ahead: deque[tuple[Future[Batch], int]] | None = None
+        """Set once the last task has been handed out."""
         self._is_closed = False
 
     def __enter__(self) -> "ReaderPool":
@@ -90,20 +93,35 @@ class ReaderPool:
             process.kill()
         self._threads.shutdown()
         for process in self._started:
-            with suppress(OSError), process:
-                process.kill()
+            reader_process.end(process)
 
     def read(self, deliveries: Iterable[Delivery], meanwhile: Callable[[], object]) -> Iterator[Batch]:
-        """Batches in the order of their deliveries. `meanwhile` runs before the first wait."""
+        """Batches in the order of their deliveries. `meanwhile` runs before a wait for anything but small files."""
         ahead: deque[tuple[Future[Batch], int]] = deque()
+
+        def next_batch() -> Batch:
+            future, weight = ahead.popleft()
+            if weight > _SURE_TO_HAVE_ROWS_BYTES:
+                meanwhile()
+            return future.result()
+
         for task, weight in self._tasks(deliveries):
             ahead.append((self._threads.submit(self._read, task, weight), weight))
             while len(ahead) > self._size and sum(weight for _, weight in ahead) > _AHEAD_BYTES:
-                meanwhile()
-                yield ahead.popleft()[0].result()
+                yield next_batch()
+        for _ in range(self._size):
+            self._threads.submit(self._end_idle)
+        self._ahead = ahead
         while ahead:
-            meanwhile()
-            yield ahead.popleft()[0].result()
+            yield next_batch()
+
+    def has_read_all(self) -> bool:
+        return self._ahead is not None and all(future.done() for future, _ in self._ahead)
+
+    def _end_idle(self) -> None:
+        """Gives back a reader's memory while the last batches are committed."""
+        with suppress(queue.Empty):
+            self._idle.get_nowait().kill()
 
     def _tasks(self, deliveries: Iterable[Delivery]) -> Iterator[tuple[Task, int]]:
         task: list[tuple[Delivery, Path]] = []
@@ -146,19 +164,12 @@ class ReaderPool:
             return reply
         return None
 
-    def _process(self) -> "subprocess.Popen[bytes]":
+    def _process(self) -> Process:
         if self._is_closed:
             raise InterruptedError
         with suppress(queue.Empty):
             return self._idle.get_nowait()
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "spotlake.loading.reader_process"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            pipesize=MB,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
+        process = reader_process.start()
         self._started.append(process)
         assert process.stdout
         try:

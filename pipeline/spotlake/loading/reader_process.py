@@ -5,11 +5,49 @@ import os
 import pickle
 import resource
 import signal
+import subprocess
 import sys
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from spotlake import limits
+
+Process = subprocess.Popen[bytes]
+_NICENESS = 4
+"""The parent's gate and commits cannot be shared out, so they come first."""
+_spare: list[Process] = []
+
+
+def start() -> Process:
+    """Its first reply says that it is ready."""
+    with suppress(IndexError):
+        return _spare.pop()
+    thrift = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __spec__.name],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        pipesize=limits.MB,
+        env={**os.environ, **thrift, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
+
+
+def end(process: Process) -> None:
+    with suppress(OSError), process:
+        process.kill()
+
+
+@contextmanager
+def started_ahead() -> Iterator[None]:
+    """Has one ready for the first `start`, so that it does its imports while its parent does."""
+    _spare.append(start())
+    try:
+        yield
+    finally:
+        while _spare:
+            end(_spare.pop())
 
 
 class _WithoutPandas:
@@ -22,6 +60,8 @@ class _WithoutPandas:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.nice(_NICENESS)
+    gc.disable()
     sys.meta_path.insert(0, _WithoutPandas())
     from spotlake.loading.reading import read_task
 
@@ -31,6 +71,7 @@ def main() -> None:
         )
     gc.freeze()
     gc.set_threshold(200_000)
+    gc.enable()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     pickle.dump("ready", replies)

@@ -100,6 +100,7 @@ def read_task(task: Task, scratch: Path) -> Batch:
             for rows in _read_member(publication, member):
                 blocks[rows.result.name].append((len(publications), rows))
             publications.append(publication)
+            del member  # with a workbook's cells
     measured = {name: measure(RESULTS[name], blocks.pop(name)) for name in list(blocks)}
     return Batch(publications, {name: each for name, each in measured.items() if each is not None})
 

@@ -10,6 +10,7 @@ import numpy as np
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.loading.batches import Progress
+from spotlake.loading.known_files import forget_known_files
 from spotlake.loading.ledger import Ledger
 from spotlake.loading.load import replay
 from spotlake.loading.outcomes import FAILURES, FileOutcome, LoadReport
@@ -46,6 +47,7 @@ def rebuild(home: Home, progress: Progress | None = None) -> tuple[LoadReport, L
         with suppress(SpotlakeError):  # the old tables may be what is damaged
             accepted, lost = _accepted(Transaction(home, before)), _lost_days(home, before, after)
             outcomes = [_with_lost_days(each, lost) for each in outcomes]
+        forget_known_files(home)
         publishing.commit(home, before, after)
         publishing.publish(home, after, everything=True)
     failed = (each for each in outcomes if each.outcome in FAILURES)

@@ -43,6 +43,7 @@ def explain(table: SeriesDays, effects: Effects, entries: Sequence[Entry], line_
         message = words.format(
             what=what, own=publication.name, rival=rival and line_of(rival).file_name, rival_id=rival
         )
+        entries[number].has_remarks = True
         zone = places[0] if len(places) == 1 else None
         publication.findings.append(
             Finding(

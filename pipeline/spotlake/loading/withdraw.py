@@ -8,6 +8,7 @@ from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.loading import changes, withdrawing
 from spotlake.loading.ingest import origin_of
+from spotlake.loading.known_files import forget_known_files
 from spotlake.loading.ledger import Ledger, Line
 from spotlake.loading.load import commit, next_time, publish, trying, writing
 from spotlake.loading.outcomes import FAILURES, Change
@@ -37,6 +38,7 @@ def withdraw(home: Home, what: str, *, dry_run: bool = False) -> Withdrawal:
         after = withdrawing.stage(own, before, entry)
         found = changes.between(own, before, after)
         if not dry_run:
+            forget_known_files(home)
             commit(home, before, after, [entry])
     if not dry_run:
         publish(home)

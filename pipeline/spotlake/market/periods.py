@@ -65,7 +65,7 @@ def period_counts(days: Integers, minutes: Integers | int) -> Integers:
     return (_midnights(days + 1) - _midnights(days)) // (60 * minutes)
 
 
-def start_seconds(days: Integers, periods: Integers, minutes: Integers | int) -> Integers:
+def start_seconds(days: Integers, periods: Integers | int, minutes: Integers | int) -> Integers:
     """The mapping itself, in seconds since 1970."""
     return _midnights(days) + (periods - 1) * (60 * minutes)
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from spotlake.market.periods import Integers, start_seconds
-from spotlake.model.rows import Flags
+from spotlake.model.rows import Flags, Floats
 from spotlake.model.schema import Result
 
 _DAY_BITS = 16
@@ -65,6 +66,13 @@ class SeriesDays:
         """For each row, the number of its series-day."""
         return np.repeat(np.arange(len(self)), self.numbers("row_count"))
 
+    def totals(self, values: NDArray[Any]) -> Floats:
+        """For each series-day, the sum of its rows' values."""
+        counts = self.numbers("row_count")
+        totals = np.zeros(len(self))
+        totals[counts > 0] = np.add.reduceat(values, (np.cumsum(counts) - counts)[counts > 0], dtype=np.float64)
+        return totals
+
     def select(self, keep: Flags) -> "SeriesDays":
         if keep.all():
             return self
@@ -79,18 +87,22 @@ class SeriesDays:
 
     def expand(self, names: Iterable[str]) -> pa.Table:
         """A row per period with these columns, whether they belong to the row, its series-day or its UTC interval."""
-        owners, columns = pa.array(self.owners()), {}
-        starts = None
+        owners, counts, columns = pa.array(self.owners()), self.numbers("row_count"), {}
         for name in names:
             if name in self.rows.column_names:
                 columns[name] = self.rows[name]
             elif name in ("delivery_start", "delivery_end"):
-                minutes = self.numbers("resolution_minutes")[owners]
-                if starts is None:
-                    starts = start_seconds(self.numbers("delivery_day")[owners], integers(self.rows["period"]), minutes)
-                seconds = starts if name == "delivery_start" else starts + 60 * minutes
-                columns[name] = pa.array(seconds * 1_000_000, pa.timestamp("us", "UTC"))
+                columns[name] = self._starts(counts, periods_later=int(name == "delivery_end"))
             else:
                 column = self.days[name].combine_chunks()
                 columns[name] = (column.dictionary_encode() if column.type == pa.string() else column).take(owners)
         return pa.table(columns)
+
+    def _starts(self, counts: Integers, periods_later: int) -> pa.Array:
+        """Periods are consecutive, so the mapping is asked once for each series-day, about its period 0."""
+        minutes = self.numbers("resolution_minutes")
+        moments = np.repeat(60 * minutes, counts)
+        moments *= self.rows["period"].to_numpy()
+        moments += np.repeat(start_seconds(self.numbers("delivery_day"), periods_later, minutes), counts)
+        moments *= 1_000_000
+        return pa.array(moments, pa.timestamp("us", "UTC"))

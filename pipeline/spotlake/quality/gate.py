@@ -1,9 +1,11 @@
 """The gate: runs the suites on a big batch, and traces each failed row back to its series-day."""
 
+import pickle
+import re
 import threading
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,9 @@ from spotlake.quality.suites import Suite, batch_definition, load_suite
 
 _ONE_AT_A_TIME = threading.Lock()
 _RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False, "partial_unexpected_count": 0}
+_COMPARES_ROWS = re.compile("unique|increasing|decreasing|z_score")
+_FEW_ROWS = 200
+_MOST_VERDICTS = 1000
 _DEFAULT_MESSAGE = "{series} on {delivery_day}, {periods}: {value} fails {expectation}."
 
 
@@ -29,7 +34,6 @@ def check(batch: SeriesDays, own_suites: Path) -> list[tuple[int, Finding]]:
         known = dict.fromkeys([*(column.name for column in batch.result.table.columns), *batch.days.column_names])
         known.pop("publication_id")
         rows = batch.expand([name for name in known if name in by_row.words] or ["period"])
-        day_groups = batch.publication_days()
         owners = batch.owners()
         found: list[tuple[int, Finding]] = []
         for suite_name in ("series_days", "price_days") if batch.result is PRICES else ("series_days",):
@@ -37,9 +41,9 @@ def check(batch: SeriesDays, own_suites: Path) -> list[tuple[int, Finding]]:
             days = batch.days.select(
                 [name for name in batch.days.column_names if name in by_day.words] or ["row_count"]
             )
-            for expectation, failed in _failures(by_day, days, day_groups):
+            for expectation, failed in _failures(by_day, days, batch.publication_days):
                 found += _findings(batch, expectation, failed, days.take(failed), None)
-        for expectation, failed in _failures(by_row, rows, day_groups[owners]):
+        for expectation, failed in _failures(by_row, rows, lambda: batch.publication_days()[owners]):
             found += _findings(
                 batch, expectation, owners[failed], rows.take(failed), integers(batch.rows["period"])[failed]
             )
@@ -47,18 +51,48 @@ def check(batch: SeriesDays, own_suites: Path) -> list[tuple[int, Finding]]:
 
 
 def _judges_each_row(expectation: Any) -> bool:
-    return getattr(expectation, "mostly", None) == 1 and "unique" not in expectation.expectation_type
+    return getattr(expectation, "mostly", None) == 1 and not _COMPARES_ROWS.search(expectation.expectation_type)
 
 
-def _failures(suite: Suite, table: pa.Table, day_groups: Integers) -> Iterator[tuple[Any, Integers]]:
+def _failures(suite: Suite, table: pa.Table, day_groups: Callable[[], Integers]) -> Iterator[tuple[Any, Integers]]:
     """An expectation about many rows, such as a mean, is run on each file's day, so the batch cannot sway it."""
     if not len(table):
         return
-    frame = table.to_pandas(date_as_object=False)
-    yield from _validate(suite, [each for each in suite.expectations if _judges_each_row(each)], frame)
+    firsts, kinds = _distinct_rows(table)
+    for expectation, failed in _failed_rows(suite, table.take(firsts).to_pandas(date_as_object=False)):
+        yield expectation, np.flatnonzero(np.isin(np.arange(len(firsts)), failed)[kinds])
     if others := [each for each in suite.expectations if not _judges_each_row(each)]:
-        for _, day in frame.groupby(day_groups):
+        for _, day in table.to_pandas(date_as_object=False).groupby(day_groups()):
             yield from _validate(suite, others, day)
+
+
+def _distinct_rows(table: pa.Table) -> tuple[Integers, Integers]:
+    """One row of each kind, and each row's kind. Equal rows get equal verdicts, and zones often share a price."""
+    kinds, count = np.zeros(len(table), np.int64), 1
+    for column in table.unify_dictionaries().columns:
+        values = column.combine_chunks()
+        codes, distinct = _codes(values.indices if pa.types.is_dictionary(values.type) else values)
+        if distinct > 1:
+            kinds, count = _codes(pa.array(kinds * distinct + codes)) if count > 1 else (codes, distinct)
+    firsts = np.empty(count, np.int64)
+    firsts[kinds] = np.arange(len(kinds))
+    return firsts, kinds
+
+
+def _codes(values: pa.Array) -> tuple[Integers, int]:
+    encoded = values.dictionary_encode(null_encoding="encode")
+    return integers(encoded.indices), len(encoded.dictionary)
+
+
+def _failed_rows(suite: Suite, frame: Any) -> list[tuple[Any, Integers]]:
+    """A call costs much whatever its size, and sound series-days look alike from batch to batch."""
+    key = pickle.dumps(frame) if len(frame) <= _FEW_ROWS else None
+    if key in suite.verdicts:
+        return suite.verdicts[key]
+    found = list(_validate(suite, [each for each in suite.expectations if _judges_each_row(each)], frame))
+    if key and len(suite.verdicts) < _MOST_VERDICTS:
+        suite.verdicts[key] = found
+    return found
 
 
 def _validate(suite: Suite, expectations: Sequence[Any], frame: Any) -> Iterator[tuple[Any, Integers]]:

@@ -20,7 +20,10 @@ _PERIOD_SLOTS = 1024
 
 @dataclass
 class Grouped:
-    """`columns` hold numbers only: a text column holds indexes into its list in `names`."""
+    """`columns` hold numbers only: a text column holds indexes into its list in `names`.
+
+    A column with one value in all rows is a read-only view of that value, which takes no memory.
+    """
 
     result: Result
     columns: Columns
@@ -48,16 +51,27 @@ class Grouped:
         return Labels(self.first(name), self.names[name])
 
     def take(self, rows: Any) -> "Grouped":
-        return Grouped(self.result, {name: column[rows] for name, column in self.columns.items()}, self.names)
+        """It leaves this one empty, so that only one column at a time is in memory twice."""
+        size = int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows)
+        columns: Columns = {}
+        for name in list(self.columns):
+            column = self.columns.pop(name)
+            columns[name] = np.broadcast_to(column[0], size) if _is_constant(column) else column[rows]
+        return Grouped(self.result, columns, self.names)
 
     @property
     def measures(self) -> list[str]:
         return [column.name for column in self.result.values if column.type == "DOUBLE"]
 
 
-def group(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped | None:
-    """`blocks` pairs rows with the number of their publication. None if no row has a day and a value."""
+def _is_constant(column: NDArray[Any]) -> bool:
+    return column.strides == (0,) and len(column) > 0
+
+
+def group(result: Result, blocks: list[tuple[int, Rows]]) -> Grouped | None:
+    """Empties `blocks`, which pairs rows with the number of their publication. None if no row has a day and a value."""
     grouped = _joined(result, blocks)
+    blocks.clear()
     columns = grouped.columns
     keep = columns["delivery_day"] != NO_DAY
     if result.coverage in ("whole_day", "some_periods"):
@@ -75,19 +89,23 @@ def group(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped | None:
 
 def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
     sizes = [len(rows) for _, rows in blocks]
-    columns: Columns = {"publication": np.repeat([number for number, _ in blocks], sizes)}
-    columns["block"] = np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)
     names: dict[str, list[Any]] = {}
 
     def join(parts: list[Any], dtype: Any) -> NDArray[Any]:
         if not any(isinstance(part, np.ndarray) for part in parts):
-            return np.repeat(np.array(parts, dtype=dtype), sizes)
+            values = np.array(parts, dtype=dtype)
+            is_one = len(set(parts)) == 1
+            return np.broadcast_to(values[0], sum(sizes)) if is_one else np.repeat(values, sizes)
         arrays = [
             part if isinstance(part, np.ndarray) else np.full(size, part)
             for part, size in zip(parts, sizes, strict=True)
         ]
         return np.concatenate(arrays).astype(dtype, copy=False)
 
+    columns: Columns = {
+        "publication": join([number for number, _ in blocks], np.int64),
+        "block": join(list(range(len(blocks))), np.int32),
+    }
     for name, default in (("delivery_day", 0), ("period", 1), ("resolution_minutes", 60)):
         columns[name] = join([rows.columns.get(name, default) for _, rows in blocks], np.int64)
     for name in ("is_provisional", "is_unpriced"):
@@ -96,16 +114,18 @@ def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
         parts = [rows.columns.get(column.name) for _, rows in blocks]
         if column.type == "VARCHAR" or column in result.series:
             seen: dict[Any, int] = {}
-            codes = [
-                np.array([seen.setdefault(name, len(seen)) for name in part.names], np.int32)[part.codes]
-                if isinstance(part, Labels)
-                else seen.setdefault(part, len(seen))
-                for part in parts
-            ]
+            codes = [_codes(part, seen) for part in parts]
             columns[column.name], names[column.name] = join(codes, np.int32), list(seen)
         else:
             columns[column.name] = join([np.nan if part is None else part for part in parts], np.float64)
     return Grouped(result, columns, names)
+
+
+def _codes(part: Any, seen: dict[Any, int]) -> NDArray[Any] | int:
+    """Indexes into `seen`, to which new names are added."""
+    if not isinstance(part, Labels):
+        return seen.setdefault(part, len(seen))
+    return np.array([seen.setdefault(name, len(seen)) for name in part.names], np.int32)[part.codes]
 
 
 def _sorted(grouped: Grouped) -> Grouped:
@@ -118,13 +138,17 @@ def _sorted(grouped: Grouped) -> Grouped:
         *(column.name for column in grouped.result.series),
         "resolution_minutes",
     ):
+        if _is_constant(columns[name]):
+            continue
         lowest = int(columns[name].min())
         span = int(columns[name].max()) - lowest + 1
         if size * span * _PERIOD_SLOTS >= 1 << 62:
             distinct, key = np.unique(key, return_inverse=True)
             size = len(distinct)
         if span > 1:
-            key, size = key * span + (columns[name] - lowest), size * span
+            key *= span
+            key += columns[name] - lowest
+            size *= span
     columns["group"] = key
     return grouped.take(
         np.argsort(key * _PERIOD_SLOTS + np.clip(columns["period"], 0, _PERIOD_SLOTS - 1), kind="stable")
@@ -162,9 +186,9 @@ def _merge_columns(grouped: Grouped) -> Grouped:
     starts = np.flatnonzero(~repeats_previous(grouped))
     given = [np.add.reduceat(~np.isnan(grouped.columns[name]), starts, dtype=np.int64) for name in grouped.measures]
     copies = np.maximum(np.max(given, axis=0), 1)
+    values = {name: np.repeat(np.fmax.reduceat(grouped.columns[name], starts), copies) for name in grouped.measures}
     merged = grouped.take(np.repeat(starts, copies))
-    for name in grouped.measures:
-        merged.columns[name] = np.repeat(np.fmax.reduceat(grouped.columns[name], starts), copies)
+    merged.columns |= values
     return merged
 
 
@@ -180,9 +204,9 @@ def _fold_repeated_hours(grouped: Grouped) -> Grouped:
     early = is_before_quarter_hours(grouped)
     if not early.any():
         return grouped
-    columns, owners = grouped.columns, grouped.owners
-    period, minutes = columns["period"], columns["resolution_minutes"]
-    per_hour = 60 // minutes
+    columns = grouped.columns
+    period = columns["period"]
+    per_hour = np.repeat((60 // grouped.first("resolution_minutes")).astype(np.int8), grouped.sizes)
     opens_hour = (period - 1) % per_hour == 0
     differs = np.diff(period, prepend=0) != 1
     differs[grouped.starts] = ~opens_hour[grouped.starts]
@@ -191,15 +215,18 @@ def _fold_repeated_hours(grouped: Grouped) -> Grouped:
         differs[1:] |= (values[1:] != values[:-1]) & ~opens_hour[1:]
     last = period[grouped.starts + grouped.sizes - 1]
     ends_day = last == period_counts(grouped.first("delivery_day"), grouped.first("resolution_minutes"))
-    folds = (early & ends_day & (grouped.count(differs) == 0))[owners]
+    folds = (early & ends_day & (grouped.count(differs) == 0)).repeat(grouped.sizes)
     if not folds.any():
         return grouped
-    columns["period"] = np.where(folds, (period - 1) // per_hour + 1, period)
-    columns["resolution_minutes"] = np.where(folds, 60, minutes)
+    kept = ~folds | opens_hour
+    folded, folds, per_hour = grouped.take(kept), folds[kept], per_hour[kept]
+    columns = folded.columns
+    columns["period"] = np.where(folds, (columns["period"] - 1) // per_hour + 1, columns["period"])
+    columns["resolution_minutes"] = np.where(folds, 60, columns["resolution_minutes"])
     columns["was_folded"] = folds
     for name in (name for name in grouped.measures if name.endswith("_mwh") and "price" not in name):
         columns[name] = np.where(folds, columns[name] * per_hour, columns[name])
-    folded = _sorted(grouped.take(~folds | opens_hour))
+    folded = _sorted(folded)
     # A file may hold a day both ways. Where the two agree they are one.
     was_folded = folded.columns.pop("was_folded")
     is_twin = repeats_previous(folded) & (was_folded != np.roll(was_folded, 1))

@@ -1,6 +1,5 @@
 """Turns grouped rows into SeriesDays, with the measures that the suites in expectations/ are written against."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ _UNBOUNDED = 1e300
 Series = dict[str, Any]
 
 
-def measure(result: Result, blocks: Sequence[tuple[int, Rows]]) -> SeriesDays | None:
+def measure(result: Result, blocks: list[tuple[int, Rows]]) -> SeriesDays | None:
     grouped = group(result, blocks)
     if grouped is None or (grouped := without_padding(grouped)) is None:
         return None

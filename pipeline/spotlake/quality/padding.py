@@ -37,15 +37,15 @@ def is_not_held(table: SeriesDays) -> Flags:
     """The series-days of an auction that is 0 in every zone. One zone's day-ahead price may truly be 0 all day."""
     if table.result not in (PRICES, VOLUMES):
         return np.zeros(len(table), dtype=bool)
-    has_value = np.any([np.nan_to_num(table.rows[each.name].to_numpy()) != 0 for each in table.result.values], axis=0)
-    is_zero = (np.bincount(table.owners()[has_value], minlength=len(table)) == 0) & (table.numbers("row_count") > 0)
+    has_value = np.any([np.abs(table.rows[each.name].to_numpy()) > 0 for each in table.result.values], axis=0)
+    is_zero = (table.totals(has_value) == 0) & (table.numbers("row_count") > 0)
     if not is_zero.any():
         return is_zero
     sessions, places = (table.days[name].combine_chunks().dictionary_encode() for name in ("session", "place"))
     keys = with_day(table.numbers("publication") * len(sessions.dictionary) + sessions.indices.to_numpy(), 0)
     auction = np.unique(keys | table.numbers("delivery_day"), return_inverse=True)[1]
-    pairs = np.unique(np.stack([auction, places.indices.to_numpy()]), axis=1)
-    is_proof = np.bincount(pairs[0])[auction] > 1
+    pairs = np.unique(auction * len(places.dictionary) + places.indices.to_numpy())
+    is_proof = np.bincount(pairs // len(places.dictionary))[auction] > 1
     if table.result is PRICES:
         indices = pa.array([code for code, zone in zones().items() if zone.is_index])
         is_proof |= flags(pc.is_in(table.days["place"], indices))

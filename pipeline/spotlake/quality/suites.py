@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,8 @@ class Suite:
     expectations: list[Any]
     words: frozenset[str]
     """Every word in its arguments. Only the columns among them are handed to it, which keeps big batches quick."""
+    verdicts: dict[bytes | None, Any] = field(default_factory=dict)
+    """What it has said of small frames."""
 
 
 @cache
@@ -52,9 +54,14 @@ def batch_definition() -> Any:
     )
 
 
+def suite_files(own_folder: Path) -> list[Path]:
+    """Those in force."""
+    shipped = sorted(bundled("expectations").glob("*.json"))
+    return [own if (own := own_folder / path.name).exists() else path for path in shipped]
+
+
 def load_suite(name: str, own_folder: Path) -> Suite:
-    own = own_folder / f"{name}.json"
-    path = own if own.exists() else bundled("expectations") / f"{name}.json"
+    path = next(path for path in suite_files(own_folder) if path.stem == name)
     return _parsed(path, path.read_bytes())
 
 

@@ -6,12 +6,11 @@ from typing import Annotated, Any, get_args
 
 from pydantic import ConfigDict, Field, SecretStr, create_model, field_validator
 from pydantic.fields import FieldInfo
-from pydantic_settings import NoDecode
 
 from spotlake.publishers import services
 from spotlake.settings.market import MarketSettings
 from spotlake.settings.spelling import nearest
-from spotlake.transport.settings import DownloadSettings, SourceSettings
+from spotlake.transport.settings import NOT_JSON, DownloadSettings, SourceSettings
 
 SOURCE_NAMES = tuple(services())
 
@@ -20,7 +19,7 @@ class Settings(DownloadSettings, MarketSettings):
     model_config = ConfigDict(extra="forbid")
 
     webhook_url: SecretStr | None = None
-    notify_urls: Annotated[list[SecretStr], NoDecode] = Field(default_factory=list)
+    notify_urls: Annotated[list[SecretStr], NOT_JSON] = Field(default_factory=list)
     heartbeat_url: SecretStr | None = None
     backup_url: str | None = None
     poll_seconds: float = Field(60, gt=0)

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_origin
 
-from pydantic_settings import NoDecode
-
 from spotlake.errors import UsageError
 from spotlake.home import Home
 from spotlake.settings.model import SOURCE_NAMES, fields, is_secret
 from spotlake.settings.spelling import nearest
+from spotlake.transport.settings import NOT_JSON
 
 PREFIX = "SPOTLAKE_"
 _FROM_FILE = "_file"
@@ -116,7 +115,7 @@ def variables() -> dict[str, str]:
 def _decoded(name: str, variable: str) -> Any:
     """A list or a table is written in JSON, unless the setting has a spelling of its own."""
     field = fields().get(name)
-    is_json = field and get_origin(field.annotation) in (list, dict) and NoDecode not in field.metadata
+    is_json = field and get_origin(field.annotation) in (list, dict) and NOT_JSON not in field.metadata
     try:
         return json.loads(os.environ[variable]) if is_json or name in SOURCE_NAMES else os.environ[variable]
     except ValueError:

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -115,9 +116,21 @@ def _run(connection: Connection, *statements: str) -> None:
     connection.execute(";\n".join(statements))
 
 
+def prepare(home: Home) -> None:
+    """Start on the next catalog in the background."""
+    _empty_catalog(_references(home))
+
+
 @lru_cache(maxsize=2)
-def _empty_catalog(references: References) -> bytes:
+def _empty_catalog(references: References) -> Future[bytes]:
     """Most of a catalog is the same after every load, so a process makes that part once."""
+    threads = ThreadPoolExecutor(1)
+    building = threads.submit(_build_empty, references)
+    threads.shutdown(wait=False)
+    return building
+
+
+def _build_empty(references: References) -> bytes:
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         path = Path(folder, "empty.duckdb")
         with duckdb.connect(path, config=_WRITING | {"default_block_size": 16384}) as connection:
@@ -143,7 +156,9 @@ def _describe_views(connection: Connection) -> None:
 
 def _build(path: Path, home: Home, manifest: Manifest) -> None:
     try:
-        path.write_bytes(_empty_catalog(_references(home)))
+        if (empty := _empty_catalog(_references(home))).exception():
+            _empty_catalog.cache_clear()
+        path.write_bytes(empty.result())
         stored = (_stored_rows(table, files) for table in TABLES.values() if (files := manifest.of(table.name)))
         derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
         stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"

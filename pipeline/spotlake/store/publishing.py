@@ -8,7 +8,7 @@ from spotlake.files import read_json, write_json
 from spotlake.home import Home
 from spotlake.model.ledger import TABLES
 from spotlake.settings import share_settings
-from spotlake.store import catalog, delta
+from spotlake.store import catalog
 from spotlake.store.manifest import Manifest
 from spotlake.store.parquet import file_path
 
@@ -36,6 +36,8 @@ def publish(home: Home, manifest: Manifest, *, everything: bool = False) -> None
     }
     for table, listing in wanted.items():
         if published.get(table) != listing:
+            from spotlake.store import delta  # here, so that a load that changes nothing does without it
+
             delta.align(home, TABLES[table], manifest.of(table))
     wanted["catalog"] = f"{catalog.stamp(home, manifest)} {home.path}"
     if published.get("catalog") != wanted["catalog"] or not home.catalog.exists():

@@ -6,13 +6,15 @@ from urllib.parse import urlsplit
 from urllib.request import getproxies_environment
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr, field_validator
-from pydantic_settings import NoDecode
 
 from spotlake.market.coupling import COUPLED_ZONES
 from spotlake.market.zones import Zone, italian_zones, zone_named
 from spotlake.market.zones import zones as listed_zones
 from spotlake.transport.proxies import split_proxy
 from spotlake.transport.secrets import password_in, remember
+
+NOT_JSON = "not JSON"
+"""Marks a list that has a spelling of its own in a variable."""
 
 
 def _address(url: str) -> str:
@@ -52,8 +54,8 @@ class SourceSettings(BaseModel):
 class DownloadSettings(BaseModel):
     """`spotlake.settings` adds a field of SourceSettings for each publisher's service."""
 
-    sources: Annotated[list[str] | None, NoDecode] = None
-    zones: Annotated[list[str] | None, NoDecode] = None
+    sources: Annotated[list[str] | None, NOT_JSON] = None
+    zones: Annotated[list[str] | None, NOT_JSON] = None
     proxy: SecretStr | None = None
     ca_bundle: Path | None = None
     timeout_seconds: float = Field(320, gt=0)
