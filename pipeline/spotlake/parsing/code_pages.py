@@ -34,8 +34,9 @@ def likely_page(content: bytes) -> str:
 
 @cache
 def _bytes_of(page: str) -> dict[int, int]:
-    """Windows reads a byte that its page lacks as the control character of that number."""
-    return {ord(bytes([byte]).decode(page, "ignore") or chr(byte)): byte for byte in range(128, 256)}
+    """A byte that the page lacks is a control character to Windows, and a private one to LibreOffice."""
+    letters = {byte: bytes([byte]).decode(page, "ignore") for byte in range(128, 256)}
+    return {code: byte for byte, own in letters.items() for code in ([ord(own)] if own else [byte, 0xF100 + byte])}
 
 
 @lru_cache(maxsize=8192)

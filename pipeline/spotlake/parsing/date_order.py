@@ -101,14 +101,13 @@ def _unswapped(days: dict[Any, date | None], clues: Clues) -> dict[Any, date | N
         return None
     fit, fit_back = (_fit(each, clues.named_days()) for each in (as_read, as_meant))
     left_as_text = [day for cell, day in read.items() if open_numbers(cell)]
-    are_date_cells = all(not isinstance(cell, str) or cell.isdecimal() for cell in converted)
     if fit > fit_back or _is_run(as_read):
         return None
     if left_as_text and all(day.day > 12 for day in left_as_text):
         sign = "only the dates after the 12th are still text"
     elif fit_back > fit:
         sign = "the file's name has them the other way round"
-    elif clues.native and are_date_cells and _is_run(as_meant):
+    elif clues.native and _is_run(as_meant):
         sign = "the other way round they are consecutive"
     else:
         return None

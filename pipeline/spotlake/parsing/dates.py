@@ -2,29 +2,32 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal
 
 from spotlake.market.clock import EARLIEST_DAY, LATEST_DAY, MARKET_ZONE, instant, market_day
+from spotlake.parsing.date_words import month_named, weekdays_named
 from spotlake.parsing.text import cell_text
 
 Order = Literal["day_first", "month_first"]
 Readings = dict[Order, date]
 
 _SERIAL_ZERO = date(1899, 12, 30)
-_MONTHS = {
-    name: number
-    for names in (
-        "jan feb mar apr may jun jul aug sep oct nov dec",
-        "gen feb mar apr mag giu lug ago set ott nov dic",
-        "ian feb mar apr mai iun iul aug sep oct noi dec",
-        "i ii iii iv v vi vii viii ix x xi xii",
-    )
-    for number, name in enumerate(names.split(), 1)
-}
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.] ?(\d\d?)[-/.] ?(\d\d?)|(\d\d)(\d\d))\.?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
-_NAMED_MONTH = re.compile(r"(?:(\d\d?)[ ./-]*([a-z]+)\.?|([a-z]{3})[a-z.]* (\d\d?))[ ,/-]+(\d{4}|\d\d)", re.I)
+_WORD = r"[^\W\d_]+"
+_NAMED_MONTH = (
+    re.compile(rf"(?P<day>\d\d?)[ ./-]*(?P<month>{_WORD})[ .,/-]+(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"(?P<month>{_WORD})\.? (?P<day>\d\d?)[ ,/-]+(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"(?P<year>\d{{4}})[ ./-]+(?P<month>{_WORD})[ ./-]+(?P<day>\d\d?)\.?"),
+)
+_WITH_WEEKDAY = (
+    re.compile(rf"(?P<weekday>{_WORD})[ .,]+(?P<rest>.*\d.*)"),
+    re.compile(rf"(?P<rest>.*\d\.?)[ ,]+\(?(?P<weekday>{_WORD})[.)]?"),
+)
+_SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
+_DECIMALS_OF_A_SECOND, _DECIMALS_OF_A_MILLISECOND = 5, 9
 _CLOCK = re.compile(
     r"(?P<day>.{5,}?)(?:T|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?"
     r"(?: ?(?P<half>[ap](?=\.? ?m)|de|du|dop|odp)(?:\.? ?m)?\.?)? ?(?P<offset>Z|UTC|CES?T|[+-]\d\d(?::?\d\d)?)?",
@@ -70,9 +73,13 @@ def day_readings(cell: Any) -> Readings:
             return _either_way(day_first)
         both: dict[Order, date | None] = {"day_first": day_first, "month_first": month_first}
         return {order: day for order, day in both.items() if day}
-    if match := _NAMED_MONTH.fullmatch(text):
-        month = (match[2] or match[3]).lower()
-        return _either_way(_valid(match[5], _MONTHS.get(month) or _MONTHS.get(month[:3], 0), match[1] or match[4]))
+    for match in filter(None, (pattern.fullmatch(text) for pattern in _NAMED_MONTH)):
+        return _either_way(_valid(match["year"], month_named(match["month"]) or 0, match["day"]))
+    for match in filter(None, (pattern.fullmatch(text) for pattern in _WITH_WEEKDAY)):
+        if weekdays := weekdays_named(match["weekday"]):
+            readings = {order: day for order, day in day_readings(match["rest"]).items() if day.weekday() in weekdays}
+            if readings:
+                return readings
     if parts := split_time(text):
         if parts[1].replace(tzinfo=None, microsecond=0) == time():
             return day_readings(parts[0])
@@ -107,6 +114,19 @@ def split_time(cell: Any) -> tuple[Any, time] | None:
         return match["day"], time.fromisoformat(clock)
     except ValueError:
         return None
+
+
+def serial_times(cells: Iterable[Any]) -> dict[Any, datetime]:
+    """The cells of a column that are a spreadsheet's count of days. Texts need enough decimals to give the second."""
+    found = {cell: match for cell in cells if (match := _SERIAL.fullmatch(cell_text(cell)))}
+    decimals = max((len(match[2] or "") for match in found.values()), default=0)
+    if decimals < _DECIMALS_OF_A_SECOND and (not decimals or any(isinstance(cell, str) for cell in found)):
+        return {}
+    digits, zero = 3 * (decimals >= _DECIMALS_OF_A_MILLISECOND), datetime.combine(_SERIAL_ZERO, time())
+    return {
+        cell: zero + timedelta(int(match[1]), round(86400 * float(f"0.{match[2] or 0}"), digits))
+        for cell, match in found.items()
+    }
 
 
 def _is_interval(match: re.Match[str]) -> bool:

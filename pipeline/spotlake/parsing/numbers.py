@@ -20,6 +20,7 @@ _SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,]+)([eE][+-]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"-?\d{1,15}", re.ASCII)
 _DECIMALS = re.compile(r"[.,](\d+)$")
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_EURO = re.compile(r"\s*(?:€|EUR\b)\s*")
 _DATE_SERIALS = range(20_000, 60_000)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
 
@@ -28,6 +29,8 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?") 
 def _readings(text: str) -> tuple[float | None, float | None]:
     """The value if the decimal mark is a point, and if it is a comma; None where that cannot be."""
     clean = _SPACED.sub("", unicodedata.normalize("NFKC", cell_text(text)).replace("−", "-").strip())
+    if clean.startswith("(") and clean.endswith(")"):  # as accountants write a negative number
+        clean = f"-{clean[1:-1].strip()}"
     if clean.casefold() in _EMPTY:
         return math.nan, math.nan
     shape = _SHAPE.fullmatch(clean)
@@ -47,7 +50,7 @@ def marks_proved(cells: Iterable[Any]) -> set[str]:
     proved = set()
     for cell in cells:
         if isinstance(cell, str):
-            point, comma = _readings(cell)
+            point, comma = _readings(_EURO.sub("", cell) if "€" in cell or "EUR" in cell else cell)
             if (point is None) != (comma is None):
                 proved.add("." if comma is None else ",")
     return proved
@@ -64,29 +67,43 @@ class Habits:
     lacks_three_decimals: bool
     """Texts have three decimals or more, yet none looks like `8,395`: a spreadsheet may have made 8395 of those."""
     keeps_zeros: bool
+    marks: frozenset[str]
+    """The decimal marks of the texts that the spreadsheet left alone."""
 
     @classmethod
     def of(cls, columns: Iterable[Sequence[Any]]) -> "Habits":
         texts = {
             cell.strip() for column in columns if str in set(map(type, column)) for cell in column if type(cell) is str
         }
-        proved = {text: each for text in texts if (each := _readings(text)).count(None) == 1}
-        decimals = [match[1] for text in proved if (match := _DECIMALS.search(text))]
+        sizes = {text: abs(each[0] or each[1] or 0) for text in texts if (each := _readings(text)).count(None) == 1}
+        if len(marks_proved(sizes)) > 1:  # the spreadsheet has written its whole numbers with its own mark
+            sizes = {text: size for text, size in sizes.items() if size % 1}
+        decimals = [match[1] for text in sizes if (match := _DECIMALS.search(text))]
         return cls(
             any(_WHOLE.fullmatch(text) and int(text) for text in texts),
-            max((abs(each[0] or each[1] or 0) for each in proved.values()), default=0),
+            max(sizes.values(), default=0),
             any(len(each) >= 3 for each in decimals) and not any(map(_THREE_DECIMALS.fullmatch, texts)),
             any(each.endswith("0") for each in decimals),
+            frozenset(marks_proved(sizes)),
         )
 
     def mangled(self, cell: Any, value: float) -> str | None:
         """What a whole number may have been before a spreadsheet of another locale read it."""
-        if isinstance(cell, str) and not _WHOLE.fullmatch(cell.strip()):
+        if isinstance(cell, str) and not _WHOLE.fullmatch(cell.strip()) and marks_proved([cell]) <= self.marks:
             return None
         stands_out = 0 < 10 * self.largest_text < abs(value)
         if self.lacks_three_decimals and abs(value) < 1e6 and (stands_out or self.keeps_zeros or type(cell) is float):
             return f"{value / 1000:.3f}"
         return "a number that was taken for a date" if stands_out and value in _DATE_SERIALS else None
+
+
+def without_euro_signs(cells: Sequence[Any]) -> Sequence[Any]:
+    """A spreadsheet writes one in each cell that is formatted as money, where it may also write a dash for 0."""
+    joined = "".join(cell for cell in cells if type(cell) is str)
+    if "€" not in joined and "EUR" not in joined:
+        return cells
+    plain = [_EURO.sub("", cell) if type(cell) is str else cell for cell in cells]
+    return ["0" if new != old and new.strip() == "-" else new for old, new in zip(cells, plain, strict=True)]
 
 
 def parse_plain(cells: Sequence[Any], mark: str | None) -> Floats | None:

@@ -16,14 +16,16 @@ from spotlake.model.ledger import Finding
 from spotlake.model.rows import NO_DAY, Flags, Floats, Labels
 from spotlake.parsing import markup
 from spotlake.parsing.account import Column, is_figure
-from spotlake.parsing.dates import Order, in_utc, split_time
+from spotlake.parsing.dates import Order, in_utc, serial_times, split_time
 from spotlake.parsing.document import Document
-from spotlake.parsing.numbers import Habits, Spelling, marks_proved, parse_numbers, parse_plain
+from spotlake.parsing.numbers import Habits, Spelling, marks_proved, parse_numbers, parse_plain, without_euro_signs
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import cell_text, fold, quoted
 
 T = TypeVar("T")
 
+_OTHER_MONEY = re.compile(r"(?i)(?<![^\W\d_])(czk|k[cč]|ron|lei|huf|ft|pln|bgn|gbp)(?![^\W\d_])")
+_OTHER_UNIT = re.compile(r"(?i)(?<![^\W\d_])[kg]wh?(?![^\W\d_])")
 _SIGN = re.compile(r"[%+<>±]|^-|-\W*$")
 
 
@@ -46,6 +48,8 @@ class Records:
         self.place = place
         self.count = len(columns[0]) if columns else 0
         self.usual_marks = decimal_marks
+        self.ceiling = np.inf
+        """No true value of the table reaches it."""
         self._is_respelt = is_respelt
         names = _names(titles)
         self.titles = {name: title for name, title in zip(names, titles, strict=True) if name}
@@ -70,7 +74,13 @@ class Records:
         return next((name for name in names if name in self.titles), None)
 
     def starting(self, *prefixes: str) -> str | None:
-        return next((name for prefix in prefixes for name in self.titles if name.startswith(prefix)), None)
+        return next(iter(self.all_starting(*prefixes)), None)
+
+    def all_starting(self, *prefixes: str) -> list[str]:
+        """Likeliest first. A column that a user has worked out may start alike, but is longer or in another unit."""
+        found = [name for prefix in prefixes for name in sorted(self.titles, key=len) if name.startswith(prefix)]
+        found = [name for name in dict.fromkeys(found) if not _OTHER_UNIT.search(self.titles[name])]
+        return [name for name in found if "mw" in name or name in prefixes] or found
 
     def require(self, name: str | None, title: str) -> str:
         if name is None or name not in self.titles:
@@ -108,27 +118,30 @@ class Records:
 
     def numbers(self, name: str) -> Floats:
         cells = self.cells(name)
-        if self._is_respelt:
-            cells = self._without_euro_signs(name)
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
+        if plain is None and self._is_respelt and self._may_be_euros(name):
+            cells = without_euro_signs(cells)
         spelling = Spelling(lambda: self._proved_marks, self._unopposed_marks, self._is_respelt)
         values, faults = parse_numbers(cells, spelling) if plain is None else (plain, {})
-        if self._is_respelt and name not in self.key_columns and self._proved_marks:
-            for row in np.flatnonzero((np.abs(values) >= 1000) & (values == np.floor(values))).tolist():
-                if was := self._habits.mangled(cells[row], values[row]):
-                    faults[row] = f"may be {was}, misread by a spreadsheet of another locale; use the file as it was"
+        if self._is_respelt and name not in self.key_columns:
+            for row, was in self._mangled(cells, values).items():
+                faults[row] = f"may be {was}, misread by a spreadsheet of another locale; use the file as it was"
         for row, cause in faults.items():
             self.fault(row, name, cause)
         return values
 
-    def _without_euro_signs(self, name: str) -> Sequence[Any]:
-        """A spreadsheet writes one in each cell that is formatted as money. It must not contradict the file."""
-        column = self._columns[name]
-        is_signed = isinstance(first := next((cell for cell in column.cells if cell != ""), ""), str) and "€" in first
-        is_other = re.search("czk|kc|ron|lei|huf|pln|bgn|gbp", name) or self.find("currency")
-        if is_signed and not is_other and self.document.hints.currency in (None, "EUR"):
-            column.cells = [re.sub(r"\s*€\s*", "", cell) if isinstance(cell, str) else cell for cell in column.cells]
-        return column.cells
+    def _may_be_euros(self, name: str) -> bool:
+        is_other = _OTHER_MONEY.search(self.titles[name]) or self.find("currency")
+        return not is_other and self.document.hints.currency in (None, "EUR")
+
+    def _mangled(self, cells: Sequence[Any], values: Floats) -> dict[int, str]:
+        """What whole numbers may have been. Once one is known to have lost its decimal mark, none is trusted."""
+        whole = np.flatnonzero((values != 0) & (values == np.floor(values)))
+        large = whole[np.abs(values[whole]) >= 1000].tolist() if self._proved_marks else []
+        found = {row: was for row in large if (was := self._habits.mangled(cells[row], values[row]))}
+        if (np.abs(values[whole]) >= self.ceiling).any() or (found and self._habits.lacks_three_decimals):
+            return {row: f"{values[row] / 1000:.3f}" for row in whole.tolist()} | found
+        return found
 
     def filled_numbers(self, name: str) -> Floats:
         """Numbers of which none may be left empty."""
@@ -206,9 +219,11 @@ class Records:
     def clock_times(self, name: str) -> Labels:
         """Each row's day and time of day as written, or None. The dates settle each other's order."""
         labels = self._distinct(name)
-        has_times = any(isinstance(cell, datetime) for cell in labels.names)
+        serials = serial_times(labels.names) if self._is_respelt else {}
+        cells = [serials.get(cell, cell) for cell in labels.names]
+        has_times = any(isinstance(cell, datetime) for cell in cells)
         # A spreadsheet's midnight is a plain date.
-        parts = [(cell, time()) if type(cell) is date and has_times else split_time(cell) for cell in labels.names]
+        parts = [(cell, time()) if type(cell) is date and has_times else split_time(cell) for cell in cells]
         days = self.document.settle_days({part[0]: None for part in parts if part}, is_respelt=self._is_respelt)
         return Labels(labels.codes, [(day, part[1]) if part and (day := days[part[0]]) else None for part in parts])
 

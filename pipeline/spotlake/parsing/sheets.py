@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile, zip_longest
 from typing import Any
@@ -31,6 +31,8 @@ class Sheet:
     lines: Sequence[int] | None = None
     """Each row's line in a text file."""
     ends_abruptly: bool = False
+    headers: set[int] = field(default_factory=set, init=False)
+    """The rows that were found to head a table, and so end the one before."""
 
     @cached_property
     def top(self) -> list[list[str]]:
@@ -61,6 +63,7 @@ class Sheet:
         for number, names in (*enumerate(self.top), *self._below_top):
             if is_header(names) and not (found and self.goes_on_at(found[-1], number)):
                 found.append(number)
+        self.headers.update(found)
         return found
 
     def goes_on_at(self, header: int, row: int) -> bool:

@@ -34,6 +34,8 @@ def data_rows(
     if header >= 0:
         sheet.is_taken[header] = True
     for number, row in enumerate(sheet.rows[header + 1 :], header + 1):
+        if number in sheet.headers:
+            break
         cells = [row[at] for at in key_columns if at < len(row)]
         with_digits = sum(not isinstance(cell, str) or _DIGIT.search(cell) is not None for cell in cells)
         if (not_kept.rows and not_kept.has_row(row)) or (len(key_columns) == 1 and _is_title(row, cells)):
@@ -43,8 +45,8 @@ def data_rows(
         elif not any(map(cell_text, row)) or (header >= 0 and sheet.goes_on_at(header, number)):
             continue
         elif _is_total(row, cells):
-            sheet.is_taken[number] = True
-        elif _is_header(row, cells, names, keys, has_rows=bool(found), is_typed=is_typed):
+            sheet.is_taken[number] = any(map(is_figure, row))
+        elif _is_header(row, cells, keys, has_rows=bool(found), is_typed=is_typed):
             break
         elif with_digits or (is_typed and not _is_remark(row, len(names), is_first=not found)):
             found.append(number)
@@ -62,7 +64,7 @@ def _is_title(row: Row, keys: Row) -> bool:
     return is_words and sum(cell != "" for cell in row) == 1 and not is_figure(keys[0]) and bool(_DIGIT.search(keys[0]))
 
 
-def _says_total(cell: Any) -> bool:
+def says_total(cell: Any) -> bool:
     return isinstance(cell, str) and any(_TOTALS.fullmatch(fold(word)) for word in cell.split())
 
 
@@ -75,22 +77,20 @@ def _is_key(cell: Any) -> bool:
 
 
 def _is_total(row: Row, keys: Row) -> bool:
-    if any(map(_says_total, keys)):
+    if any(map(says_total, keys)):
         return True
     words = [cell for cell in row if cell_text(cell) and not is_figure(cell)]
-    if len(words) == 1 and _says_total(words[0]) and not all(map(cell_text, keys)):  # its periods may be summed too
+    if len(words) == 1 and says_total(words[0]) and not all(map(cell_text, keys)):  # its periods may be summed too
         return True
-    return not any(map(_is_key, keys)) and any(map(_says_total, row))
+    return not any(map(_is_key, keys)) and any(map(says_total, row))
 
 
-def _is_header(
-    row: Row, cells: Row, names: Sequence[str], keys: Sequence[str], *, has_rows: bool, is_typed: bool
-) -> bool:
+def _is_header(row: Row, cells: Row, keys: Sequence[str], *, has_rows: bool, is_typed: bool) -> bool:
     """Whether the rows below stand under other names, be they known or not."""
     words = [fold(cell) for cell in row if isinstance(cell, str) and not is_figure(cell) and fold(cell)]
     if len(words) > 1 and not set(keys).isdisjoint(words) and not cell_text(row[0]).startswith("# "):
         return True
-    is_wide = len(words) >= max(3, 0.6 * sum(map(bool, names))) and not any(map(is_figure, row))
+    is_wide = len(words) > 2 and not any(map(is_figure, row))
     return has_rows and not is_typed and is_wide and any(map(cell_text, cells))
 
 

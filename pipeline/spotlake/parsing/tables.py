@@ -3,13 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
+from typing import Any
 
+from spotlake.parsing.account import is_figure
 from spotlake.parsing.document import Document
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import data_rows
-from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.text import cell_text, fold, quoted
+
+_DASHES = {"-", "- ", "-  ", "-   "}
 
 
 def from_sheet(
@@ -44,11 +48,25 @@ def from_sheet(
         where=where,
     )
     records.key_columns.update(keys)
+    if not is_typed:
+        _note_dashes(document, titles, columns, [at for at, name in enumerate(names) if name and name not in keys])
     if sheet.delimiter and rows:
         _check_widths(records, rows, len(titles), is_typed)
         if sheet.ends_abruptly:
             records.faults.append((len(rows) - 1, "the file ends inside a quoted value, so it was cut short"))
     return records
+
+
+def _note_dashes(document: Document, titles: Sequence[str], columns: Sequence[Sequence[Any]], own: list[int]) -> None:
+    """Publishers write a dash for "no value", and an accounting format writes one for 0."""
+    for at in own:
+        rows = (row for row, cell in enumerate(columns[at]) if cell in _DASHES) if _DASHES & {*columns[at]} else ()
+        if any(is_figure(columns[other][row]) for row in rows for other in own):
+            document.warn(
+                "dash_for_zero",
+                f"The dashes in the column {quoted(titles[at])} are taken as no value. "
+                "If a spreadsheet wrote them for 0, save the file with plain numbers.",
+            )
 
 
 def _check_widths(records: Records, rows: Sequence[Sequence[str]], width: int, is_typed: bool) -> None:

@@ -12,13 +12,17 @@ from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
+from spotlake.parsing.table_rows import says_total
 from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table
 from spotlake.parsing.text import cell_text, fold
 from spotlake.publishers.gme import export_names, later_markets, links, names, results, timing
 from spotlake.publishers.gme.api_reply import read_by_fields
 
 _ONE_VALUE = ("eurmwh", "mwh", "mw", "volumesmw", "volumesmwh", "volumimw", "volumimwh", "quantitamw", "quantitamwh")
+_LONGEST_CODE = 4
 _KEYS = (*timing.DAY, *timing.HOUR)
+_CEILING_MW = 100_000
+"""Well above the peak load of all Italy."""
 _OTHER_MARKETS = {"eurtep|eurtoe": "energy efficiency certificates", "giornogas|gasday": "gas markets"}
 
 
@@ -53,6 +57,8 @@ def _read(document: Document) -> Iterator[Rows]:
             continue
         records = from_sheet(document, sheet, header, _KEYS)
         records.usual_marks = _usual_mark(sheet, header) or ("," + records.usual_marks) * (kind == "prices")
+        if kind not in ("prices", "conventional", "dispatch"):
+            records.ceiling = _CEILING_MW
         try:
             for rows in _read_table(sheet, records, kind, with_pun) if records.count else ():
                 has_rows = True
@@ -127,7 +133,7 @@ def _read_table(sheet: Sheet, records: Records, kind: str, with_pun: bool) -> It
         start, end = (Labels(np.zeros(records.count, np.int64), [end]) for end in export_names.link(document))
         flow = records.require(one_value, "MWh")
         return links.signed_flows(records, session or results.session_of(records), start, end, flow)
-    columns = {export_names.only_zone(sheet, document): one_value} if one_value else results.zone_columns(records)
+    columns = {export_names.only_zone(sheet, document): one_value} if one_value else _zone_columns(records)
     has_pun = with_pun or (kind == "prices" and "PUN" in columns and records.has_figures(columns["PUN"]))
     if not session and has_pun and not _says_session(records):
         session = "MGP"
@@ -139,6 +145,19 @@ def _read_table(sheet: Sheet, records: Records, kind: str, with_pun: bool) -> It
     if kind == "conventional":
         return results.conventional_prices(values)
     return results.demand(values, kind) if kind in ("forecast", "actual") else results.volumes(values(kind))
+
+
+def _zone_columns(records: Records) -> dict[str, str]:
+    """A title in capitals is a new zone only if it is like the others. `SPREAD` at the end is a user's own column."""
+    columns = results.zone_columns(records)
+    listed = [zone for zone, name in columns.items() if names.is_listed(records.titles[name])]
+    has_codes = any(records.titles[columns[zone]] == zone != names.CALABRIA for zone in listed)
+    last = max((at for at, zone in enumerate(columns) if zone in listed), default=0)
+    return {
+        zone: name
+        for at, (zone, name) in enumerate(columns.items())
+        if zone in listed or (has_codes and (at < last or len(zone) <= _LONGEST_CODE) and not says_total(zone))
+    }
 
 
 def _says_session(records: Records) -> bool:

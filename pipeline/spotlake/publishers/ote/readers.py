@@ -56,7 +56,7 @@ def _volumes(records: Records, common: dict[str, Any]) -> Rows:
         ("bought_mwh", ("purchase", "nakup", "volumebuy")),
         ("sold_mwh", ("sale", "prodej", "volumesell")),
     ):
-        names = [name for name in records.titles if name.startswith(prefixes)]
+        names = records.all_starting(*prefixes)
         totals = [name for name in names if re.search("celkem|total", name)]
         parts = [records.numbers(name) for name in totals[:1] or names]
         if parts:
@@ -153,7 +153,7 @@ def _period_table(document: Document, sheet: Sheet, header: int) -> Records:
     names = [fold(title) for title in titles]
     period = next(name for name in names if name in _PERIOD)
     spans = [at for at, name in enumerate(names) if _SPAN.fullmatch(name)]
-    for at in range(spans[1], len(titles)) if len(spans) > 1 else ():
+    for at in range(spans[1], len(titles)) if len(spans) > 1 and names.count(period) == 1 else ():
         titles[at] = f"Summary {at}"
     return from_sheet(document, sheet, header, [period], titles=titles)
 
@@ -161,7 +161,7 @@ def _period_table(document: Document, sheet: Sheet, header: int) -> Records:
 def _price_columns(records: Records, minutes: Integers | int) -> dict[str, str]:
     """Each currency's column. Beside quarter-hours, the 60-minute price is only their mean."""
     prefixes = (*_PRICE, *(_HOURLY_PRICE if np.all(minutes == 60) else ()))
-    names = [name for prefix in prefixes for name in records.titles if name.startswith(prefix)]
+    names = records.all_starting(*prefixes)
     if not names:
         raise Unreadable("the table of periods has no price column.")
     return {currency_in(records.titles[name]): name for name in reversed(names)}
