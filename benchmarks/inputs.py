@@ -1,5 +1,6 @@
 """Generates the benchmark's inputs, as wide and as long as the real files."""
 
+import json
 import zipfile
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -10,8 +11,14 @@ import numpy as np
 import xlsxwriter
 
 from spotlake.demo import invented
-from spotlake.market.clock import each_day
+from spotlake.home import Home
+from spotlake.loading.ingest import ingest
+from spotlake.loading.tidying import tidy
+from spotlake.market.clock import DAY, each_day, instant
+from spotlake.market.zones import zones
 from spotlake.model.rows import Floats
+from spotlake.parsing.document import Hints
+from spotlake.settings import Settings
 
 YEARS = range(2005, 2025)
 NEW_DAY = date(2025, 1, 1)
@@ -89,7 +96,7 @@ def new_day(folder: Path) -> None:
 
 
 def offers(folder: Path) -> None:
-    zones = list(invented.ITALIAN_PREMIUMS)
+    italy = list(invented.ITALIAN_PREMIUMS)
     for day in each_day(date(2024, 1, 8), date(2024, 1, 12)):
         amounts = np.random.default_rng(day.day).uniform(0, 300, (OFFERS_PER_DAY, 2)).tolist()
         name = f"{day:%Y%m%d}MGPOffertePubbliche"
@@ -111,12 +118,31 @@ def offers(folder: Path) -> None:
                     awarded=mw * is_accepted,
                     price=price,
                     paid=150.0 * is_accepted,
-                    zone=zones[unit % len(zones)],
+                    zone=italy[unit % len(italy)],
                     company=unit % 200,
                     stamp=100_000_000 + unit * 7,
                 )
                 xml.write(row.encode())
             xml.write(b"</NewDataSet>")
+
+
+def _energy_charts_reply(path: Path, first: date, last: date, seed: int) -> Path:
+    seconds = np.arange(instant(first).timestamp(), instant(last + DAY).timestamp(), 900, dtype=np.int64)
+    prices = np.round(np.random.default_rng(seed).normal(90, 40, len(seconds)), 2)
+    path.write_text(json.dumps({"unix_seconds": seconds.tolist(), "price": prices.tolist(), "unit": "EUR / MWh"}))
+    return path
+
+
+def europe(folder: Path) -> None:
+    """A home with 16 million prices, in years that have quarter-hours, after a night's upkeep; and its next day."""
+    last, home = date(2035, 12, 30), Home(folder / "home")
+    current = [code for code, zone in zones().items() if zone.kind == "physical" and zone.holds_on(last)]
+    for seed, zone in enumerate(current[:45]):
+        reply = _energy_charts_reply(folder / "reply.json", date(2026, 1, 1), last, seed)
+        if not ingest(home, [reply], Hints(zone=zone)).ok:
+            raise SystemExit(f"The generated prices of {zone} were rejected.")
+    tidy(home, Settings(grace_days=0))
+    _energy_charts_reply(folder / "new-day.json", last + DAY, last + DAY, 0)
 
 
 def generated(root: Path, writer: Callable[[Path], None]) -> list[Path]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from spotlake.home import Home
 from spotlake.loading.batch_commit import BatchCommit
 from spotlake.loading.gating import Warnings, pass_gate
-from spotlake.loading.outcomes import FileOutcome
+from spotlake.loading.outcomes import FileOutcome, Progress
 from spotlake.loading.reader_pool import ReaderPool
 from spotlake.loading.reading import Batch, Publication
 from spotlake.quality.suites import batch_definition
@@ -14,9 +14,6 @@ from spotlake.store.manifest import Manifest
 
 BATCH_VALUES = 1_200_000
 """The gate and a commit cost little more for many rows than for few; memory sets the limit."""
-
-Progress = Callable[[set[str]], None]
-"""Told the origins of the deliveries that have just been read."""
 
 
 def checked_batches(

@@ -1,25 +1,26 @@
-"""Loads the files and folders that a user names."""
+"""Loads the files and folders that a user names. What reads and stores is imported only for a file that needs it."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 from typing import IO
 
 from spotlake import limits
 from spotlake.errors import SpotlakeError, UsageError
 from spotlake.home import Home
-from spotlake.loading.batches import Progress
-from spotlake.loading.formats import READERS
-from spotlake.loading.load import load, try_load
-from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.loading.known_files import KnownFiles
+from spotlake.loading.outcomes import FileOutcome, LoadReport, Progress
 from spotlake.market.sessions import calendar_sessions, result_sessions
 from spotlake.parsing.containers import is_litter
 from spotlake.parsing.document import Hints, too_large
 from spotlake.parsing.publication_order import in_publication_order
 from spotlake.parsing.text import cell_text
+from spotlake.settings import load_settings
 from spotlake.store.archive import Archive, Delivery, hash_of
+from spotlake.store.published import is_published
 
 
 def checked_hints(
@@ -57,6 +58,10 @@ def find_files(paths: Iterable[Path], home: Home) -> list[Path]:
 
 
 def oldest_first(files: Sequence[Path]) -> list[Path]:
+    if len(files) < 2:
+        return list(files)
+    from spotlake.loading.formats import READERS
+
     return in_publication_order(files, READERS, str, _changed_at, _opened)
 
 
@@ -117,6 +122,20 @@ def ingest(
                     sha256, name, origin, channel, given, loaded_by=loaded_by, folder=folder, path=unarchived
                 )
 
-    report = (try_load if dry_run else load)(home, deliveries(), progress)
+    load_settings(home)
+    known, report = KnownFiles(home), LoadReport()
+
+    def is_known(delivery: Delivery) -> bool:
+        report.files += (outcomes := known.outcomes(delivery))
+        if outcomes and progress:
+            progress({delivery.origin})
+        return bool(outcomes)
+
+    unknown = dropwhile(is_known, deliveries())
+    if (first := list(islice(unknown, 1))) or not is_published(home):
+        from spotlake.loading.load import load, try_load
+
+        loaded = (try_load if dry_run else load)(home, chain(first, unknown), progress)
+        report.files, report.changes = report.files + loaded.files, loaded.changes
     report.files += unopened
     return report

@@ -12,14 +12,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from spotlake.home import Home
-from spotlake.loading.entries import Entry
 from spotlake.loading.outcomes import FileOutcome
 from spotlake.quality.suites import suite_files
 from spotlake.store.archive import Archive, Delivery
 from spotlake.store.manifest import Manifest
 from spotlake.version import __version__
+
+if TYPE_CHECKING:
+    from spotlake.loading.entries import Entry
 
 
 def forget_known_files(home: Home) -> None:
@@ -54,15 +57,15 @@ class KnownFiles:
         """Tells a note from one that has outlived its tables, as when an older raw/ and tables/ are put back."""
         return hashlib.sha256(Archive(self._home).receipt_path(number).read_bytes()).hexdigest()[:16]
 
-    def outcomes(self, delivery: Delivery) -> list[FileOutcome] | None:
-        """What loading it again would report, if that is known."""
+    def outcomes(self, delivery: Delivery) -> list[FileOutcome]:
+        """What loading it again would report. Empty if that is not known."""
         with suppress(OSError, ValueError, TypeError):
             receipt, digest, members = json.loads(self._note(delivery).read_bytes())
-            if delivery.channel != "download" and receipt <= self._receipts_before and digest == self._digests(receipt):
+            if receipt <= self._receipts_before and digest == self._digests(receipt):
                 return [FileOutcome(name, delivery.origin, outcome, message) for name, outcome, message in members]
-        return None
+        return []
 
-    def observe(self, before: Manifest, entries: Sequence[Entry]) -> None:
+    def observe(self, before: Manifest, entries: Sequence["Entry"]) -> None:
         """Called under the write lock, before a batch is committed."""
         recorded = [each for each in entries if each.is_recorded()]
         if any(each.is_unsettling() for each in recorded):

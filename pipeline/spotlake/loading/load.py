@@ -10,15 +10,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import partial, reduce
-from itertools import chain, dropwhile, groupby
+from itertools import chain, groupby
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.loading import changes, withdrawing
 from spotlake.loading.batch_commit import BatchCommit
-from spotlake.loading.batches import Progress, checked_batches, stage_all
+from spotlake.loading.batches import checked_batches, stage_all
 from spotlake.loading.known_files import KnownFiles, forget_known_files
-from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.loading.outcomes import FileOutcome, LoadReport, Progress
 from spotlake.market import clock
 from spotlake.settings import load_settings
 from spotlake.store import catalog, publishing
@@ -92,15 +92,8 @@ def load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None =
     load_settings(home)  # a wrong setting should stop the load before it starts, not as it publishes
     home.create()
     report, known = LoadReport(), KnownFiles(home)
-
-    def is_known(delivery: Delivery) -> bool:
-        report.files += (outcomes := known.outcomes(delivery)) or ()
-        if outcomes and progress:
-            progress({delivery.origin})
-        return bool(outcomes)
-
-    unknown = dropwhile(is_known, _of_one_load(home, deliveries))
-    for batch, warnings in checked_batches(home, unknown, progress, near_end=partial(catalog.prepare, home)):
+    own = _of_one_load(home, deliveries)
+    for batch, warnings in checked_batches(home, own, progress, near_end=partial(catalog.prepare, home)):
         with writing(home) as before:
             staged = BatchCommit(home, before, batch, next_time(before), Archive(home).deliveries)
             after = staged.stage(warnings)

@@ -1,5 +1,6 @@
 """What a load did, for the caller."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -7,6 +8,9 @@ from spotlake.model.ledger import Finding
 
 FAILURES = ("rejected", "partly_rejected", "failed")
 _ORDER = ("added", "revised", "completed", "removed", "rejected")
+
+Progress = Callable[[set[str]], None]
+"""Told the origins of the deliveries that have just been read."""
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,10 @@ import numpy as np
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
-from spotlake.loading.batches import Progress
 from spotlake.loading.known_files import forget_known_files
 from spotlake.loading.ledger import Ledger
 from spotlake.loading.load import replay
-from spotlake.loading.outcomes import FAILURES, FileOutcome, LoadReport
+from spotlake.loading.outcomes import FAILURES, FileOutcome, LoadReport, Progress
 from spotlake.model.ledger import SERIES_DAYS
 from spotlake.model.series_days import integers
 from spotlake.store import publishing

@@ -1,7 +1,5 @@
 """spotlake.duckdb: views over the tables' current files. It is built aside and renamed, so readers never block it."""
 
-import hashlib
-import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +19,7 @@ from spotlake.model.schema import SERIES_DAY_ID, Table
 from spotlake.store import views
 from spotlake.store.manifest import DataFile, Manifest
 from spotlake.store.public_holidays import PUBLIC_HOLIDAYS, RESTS_ON, loaded_holidays
-from spotlake.version import __version__
+from spotlake.store.published import stamp
 
 Connection = duckdb.DuckDBPyConnection
 References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
@@ -29,20 +27,10 @@ OLDEST_DUCKDB = "1.4.0"
 """Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 _WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}"}
-_SHAPING = ("SPOTLAKE_DECOUPLED", "SPOTLAKE_TSO_SHARES")
-"""The variables that the reference tables depend on."""
 
 
 def literal(value: object) -> str:
     return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
-
-
-def stamp(home: Home, manifest: Manifest) -> str:
-    """Changes whenever the catalog would."""
-    settings = home.settings_digest().encode()
-    settings += "".join(sorted(f"{n}={v}" for n, v in os.environ.items() if n.upper().startswith(_SHAPING))).encode()
-    sql = "".join(each.sql for each in views.definitions().values()).encode()
-    return f"{manifest.commit} {__version__} {hashlib.sha256(settings + sql).hexdigest()[:16]}"
 
 
 def _folder_macro(home: Home) -> str:
