@@ -139,3 +139,15 @@ def test_dry_runs_tell_each_day_and_leave_no_trace(lake):
     ]
     assert {row["change"] for row in lake.json("withdraw", first, "--dry-run")} == {"removed"}
     assert files_of(lake) == before
+
+
+def test_dry_runs_and_withdrawals_audit_flows_and_a_second_source_like_any_load(lake):
+    lake.load(made.entsoe_document(made.entsoe_day(DAY, zone="SK"))).ok()
+    right = lake.write("right.json", made.okte_json(DAY, price=[*range(24)], flowCzSk=5.0, flowSkCz=0.0))
+    tried = lake.run("ingest", right, "--dry-run").ok()
+    assert "entsoe" in tried.err and "flows" in tried.out
+    lake.run("ingest", right).ok()
+    lake.load(made.okte_json(DAY, flowCzSk=9.0, flowSkCz=0.0), name="wrong.json").ok()
+    for flags in (["--dry-run"], []):
+        lake.run("withdraw", "wrong.json", *flags).ok()
+    assert lake.one("SELECT max(price) FROM prices WHERE source = 'okte'") == 23

@@ -39,7 +39,7 @@ def _folder_macro(home: Home) -> str:
     # In a path with a question mark, it puts the ending before that.
     named = r"regexp_replace(current_setting('temp_directory'), '\.tmp(\?.*)$', '\1.tmp')"
     folder = f"""CASE WHEN parse_filename({named}) = {own}
-        THEN left({named}, -length({own})) ELSE {literal(f"{home.path}/")} END"""
+        THEN left({named}, -length({own})) ELSE {literal(f"{home.tables.parent}/")} END"""
     return rf"CREATE MACRO internal.home() AS regexp_replace({folder}, '([\[*?])', '[\1]', 'g')"
 
 

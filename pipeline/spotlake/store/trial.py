@@ -16,7 +16,8 @@ def trial_home(home: Home, manifest: Manifest) -> Iterator[Home]:
     """It has the manifest's files, and the real home's archive, settings and suites. New files are temporary."""
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         trial = copy.copy(home)
-        trial.tables = trial.scratch = Path(folder)
+        trial.tables = trial.scratch = Path(folder) / home.tables.name  # the views look for it by that name
+        trial.tables.mkdir()
         for table, files in manifest.files.items():
             (trial.tables / table).mkdir()
             for file in files:
