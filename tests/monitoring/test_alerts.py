@@ -59,6 +59,10 @@ def test_a_revision_of_final_prices_is_told_once_with_its_day_and_size(lake, exc
     assert "okte DAM 2024-05-14: 1 final price of SK changed, the most by -12.50 EUR/MWh" in alert["text"]
     lake.run("rebuild").ok()
     alarms.expect_quiet()
+    lake.run("withdraw", lake.one("SELECT publication_id FROM publications WHERE outcome = 'revised'")).ok()
+    assert alarms.problems() == []
+    (alert,) = alarms.news()
+    assert "+12.50 EUR/MWh" in alert["text"] and ".json was withdrawn" in alert["text"]
 
 
 def test_each_channel_is_told_once_though_another_is_down(lake, exchanges, alarms, monkeypatch):

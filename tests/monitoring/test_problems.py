@@ -58,6 +58,25 @@ def test_a_day_of_only_doubted_prices_is_incomplete_and_asked_for(lake, alarms, 
     alarms.expect_closed("incomplete")
 
 
+def test_a_day_ahead_day_that_comes_as_zeros_stays_late_and_wanted(lake, exchanges, alarms, set_clock, monkeypatch):
+    set_clock("2024-09-01T12:00Z")
+    monkeypatch.setenv("SPOTLAKE_SOURCES", "gme")
+    backfill = ("backfill", "--from", DAY, "--to", DAY, "--session", "MGP")
+    records = made.gme_records
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            made,
+            "gme_records",
+            lambda *given, **more: [
+                each | ({"Price": "0"} if "Price" in each else {}) for each in records(*given, **more)
+            ],
+        )
+        lake.run(*backfill).refused("not held")
+    alarms.expect_open("late", "gme MGP 2024-05-14")
+    lake.run(*backfill).ok()
+    alarms.expect_closed("late")
+
+
 def test_a_day_that_stays_provisional(lake, alarms, set_clock):
     set_clock("2024-05-14T09:00Z")
     lake.load(made.okte_json(DAY, "preliminary")).ok()
@@ -82,11 +101,23 @@ def test_a_rejected_correction(lake, alarms, set_clock, cure):
     alarms.expect_quiet()
 
 
+def test_a_rejected_correction_of_old_volumes_does_not_make_the_day_s_prices_late(lake, alarms):
+    volumes = curve(made.SPRING, 60)
+    lake.load(made.gme_xml("Quantita", made.gme_rows(made.SPRING, {"NORD_ACQUISTI": volumes}))).ok()
+    lake.load(made.gme_xml("Quantita", made.gme_rows(made.SPRING, {"NORD_ACQUISTI": volumes[:-1]}))).refused()
+    alarms.expect_open("rejected_correction", "gme MGP 2024-03-31")
+
+
 def test_a_withdrawn_file_takes_its_problems_along(lake, alarms):
     lake.load(made.gme_prices(made.SPRING, periods=range(1, 20)), name="cut.xml").refused()
     alarms.expect_open("rejected", "cut.xml")
     lake.run("withdraw", "cut.xml").ok()
     alarms.expect_closed("rejected")
+
+
+def test_a_file_that_is_refused_whole_at_the_terminal_is_no_problem(lake, alarms):
+    lake.load(made.mail("Partial Decoupling", "Rumunsko is decoupled."), name="notice.eml").refused()
+    alarms.expect_quiet()
 
 
 def test_a_rejected_inbox_file(lake, alarms):
@@ -124,8 +155,10 @@ def test_only_an_unattended_file_opens_not_understood(lake, alarms):
         ("tables/prices/*.parquet", lambda path: path.write_bytes(path.read_bytes()[:100])),
         ("tables/series_days/*.parquet", lambda path: path.unlink()),
         ("tables/manifest.json", lambda path: path.write_text("{")),
+        ("spotlake.duckdb", lambda path: path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])),
+        ("tables/prices/_delta_log", shutil.rmtree),
     ],
-    ids=["truncated", "missing", "manifest"],
+    ids=["truncated", "missing", "manifest", "catalog", "log"],
 )
 def test_a_damaged_table(lake, alarms, pattern, harm):
     lake.load(made.gme_prices(made.SPRING)).ok()

@@ -135,7 +135,9 @@ class Watch:
 
     def _judged(self, day: DayStatus) -> DayStatus:
         key = (day.source, day.session)
-        if (*key, day.delivery_day) in self._asked_in_vain or (*key, day.delivery_day) in self.troubled:
+        # Trouble with a side result, such as volumes, is no request for the day's prices.
+        has_come_in_part = day.state != "late" and (*key, day.delivery_day) in self.troubled
+        if has_come_in_part or (*key, day.delivery_day) in self._asked_in_vain:
             return day
         if self.is_hole(day):
             may_yet_be_asked = day.results_due and self._now <= day.results_due + NIGHT_AND_A_HALF

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spotlake.errors import SpotlakeError
+from spotlake.files import read_json
 from spotlake.home import Home
 from spotlake.monitoring.problems import Problem
 from spotlake.store.archive import Archive
@@ -14,6 +15,7 @@ from spotlake.store.manifest import DataFile, Manifest
 from spotlake.store.parquet import file_path
 
 _REBUILD = "Run `spotlake rebuild`."
+_CATALOG_HEADER_BYTES, _SMALLEST_BLOCK_BYTES = 3 * 4096, 16384
 
 
 def damage(subject: str, message: str) -> Problem:
@@ -42,7 +44,7 @@ def _is_sound(path: Path, file: DataFile) -> bool:
 
 
 def _faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
-    receipts, was_published = Archive(home).last_receipt(), (home.tables / "published.json").exists()
+    receipts = Archive(home).last_receipt()
     if not manifest.commit:
         # A first load writes its receipt a moment before its manifest, and a restore long before.
         if receipts and not home.holder_of("write"):
@@ -56,5 +58,22 @@ def _faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
             more = f", and so are {len(unsound) - 1} more of {table}" * (len(unsound) > 1)
             state = "damaged" if unsound[0].exists() else "missing"
             yield damage(table, f"The table file {unsound[0]} is {state}{more}. {_REBUILD}")
-    if was_published and not home.catalog.exists():
-        yield damage("catalog", f"{home.catalog} is missing. {_REBUILD}")
+    yield from _published_faults(home, manifest)
+
+
+def _is_whole_catalog(path: Path) -> bool:
+    """By its shape, since it cannot be opened while an analyst has it open for writing."""
+    with path.open("rb") as stream:
+        blocks, rest = divmod(path.stat().st_size - _CATALOG_HEADER_BYTES, _SMALLEST_BLOCK_BYTES)
+        return stream.read(12)[8:] == b"DUCK" and blocks > 0 and not rest
+
+
+def _published_faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
+    """What only other programs miss: spotlake's own commands do without the catalog and the Delta logs."""
+    published = read_json(home.tables / "published.json", {})
+    if published and not (home.catalog.exists() and _is_whole_catalog(home.catalog)):
+        yield damage("catalog", f"{home.catalog} is {'damaged' if home.catalog.exists() else 'missing'}. {_REBUILD}")
+    for table in sorted(published.keys() & manifest.files.keys()):
+        log = home.tables / table / "_delta_log"
+        if not any(log.glob("*.json")) and not home.holder_of("write"):  # a rebuild may be writing it anew
+            yield damage(f"{table} log", f"The Delta log {log} is missing. {_REBUILD}")
