@@ -5,6 +5,9 @@ from datetime import timedelta
 
 import pytest
 
+from spotlake.home import Home
+from spotlake.monitoring.alerts import tell
+from spotlake.settings import load_settings
 from tests.support import publications as made
 from tests.support.publications import DAY, curve
 
@@ -34,6 +37,14 @@ def test_a_session_fed_by_hand_is_watched_while_it_has_recent_days(lake, alarms,
     alarms.expect_open("late", "gme MGP 2024-05-15")
     set_clock("2024-06-15T02:30Z")
     assert "resolved" not in alarms.expect_closed("late", "unwatched")
+
+
+def test_the_days_that_the_first_night_is_fetching_are_not_told_as_holes(lake, exchanges, alarms):
+    seen = []
+    exchanges.script = [lambda _: seen.append(tell(home := Home(lake.home), load_settings(home)))]
+    lake.run("nightly").ok()
+    assert seen == [[]]
+    alarms.expect_quiet()
 
 
 def test_an_accepted_problem_is_closed_until_it_is_reopened(lake, exchanges, alarms):

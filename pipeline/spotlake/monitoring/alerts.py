@@ -20,6 +20,7 @@ from spotlake.monitoring.channels import Alert, Channel, channels
 from spotlake.monitoring.health import Verdict, forget_closed, verdict
 from spotlake.monitoring.price_revisions import Revision, revisions_since
 from spotlake.monitoring.problems import COLUMNS, DAY_KINDS, KINDS, Problem, summary
+from spotlake.monitoring.run_log import NIGHTLY
 from spotlake.settings import Settings
 from spotlake.store import catalog
 
@@ -90,6 +91,8 @@ def _at_first(home: Home, settings: Settings, channel: Channel, found: Verdict) 
 def _bring_up_to_date(home: Home, channel: Channel, told: _Told, found: Verdict, kinds: set[str]) -> str | None:
     present = {each.key: each for each in found.open}
     opened = [each for key, each in present.items() if each.kind in kinds and _is_news(each, told.problems.get(key))]
+    if home.holder_of(NIGHTLY):  # it is asking for them, as on its first night, and tells what is left
+        opened = [each for each in opened if each.kind != "hole"]
     closed = [each for key, each in told.problems.items() if key not in present and each.kind in kinds - found.unjudged]
     revised: list[Revision] = []
     if kinds.issuperset(KINDS) and not found.unjudged:

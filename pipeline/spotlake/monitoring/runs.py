@@ -121,7 +121,8 @@ def watched_nightly(
         home.create()
         tell(home, settings, only=["no_nightly"])
         try:
-            report = catch_up(home, settings, loaded_by, progress)
+            with home.lock(NIGHTLY):
+                report = catch_up(home, settings, loaded_by, progress)
             merged, removed = tidy(home, settings)
         finally:  # the archive is worth the most on the night when the tables fail
             backup_failures = _nightly_backup(home, settings)
