@@ -47,7 +47,7 @@ class Benchmark:
     def _in_turn(self, *sides: Callable[[], Run]) -> list[Sequence[Run]]:
         return list(zip(*([side() for side in sides] for _ in range(self.rounds)), strict=True))
 
-    def _line(self, work: str, over: Sequence[Run], under: Sequence[Run], note: str = "") -> None:
+    def _line(self, work: str, over: Sequence[Run], under: Sequence[Run], *, note: str = "") -> None:
         ratios = spread([a.seconds / b.seconds for a, b in zip(over, under, strict=True)])
         print(f"| {work} | {ratios}{note} | {summary(over)} | {summary(under)} |", flush=True)
 
@@ -101,7 +101,8 @@ class Benchmark:
 
     def look(self) -> None:
         def look(state: str) -> Run:
-            home = self._fresh("home-full", self._twenty_years())
+            full = self._twenty_years()
+            home = full if state == "nothing" else self._fresh("home-full", full)
             return timed([sys.executable, Path(__file__).with_name("look.py"), home, state])
 
         sides = self._in_turn(partial(look, "nothing"), partial(look, "published"))
@@ -141,7 +142,7 @@ class Benchmark:
             lambda: self._ingest(files[: len(files) // 10], self._fresh("home-small")),
         )
         memory = spread([a.megabytes / b.megabytes for a, b in zip(large, small, strict=True)])
-        self._line("Ten times the input: 20 years of XML / 2 years", large, small, f"; memory {memory}")
+        self._line("Ten times the input: 20 years of XML / 2 years", large, small, note=f"; memory {memory}")
 
 
 def _rows(home: Path, sql: str) -> list[Any]:

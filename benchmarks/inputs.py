@@ -141,7 +141,7 @@ def europe(folder: Path) -> None:
         reply = _energy_charts_reply(folder / "reply.json", date(2026, 1, 1), last, seed)
         if not ingest(home, [reply], Hints(zone=zone)).ok:
             raise SystemExit(f"The generated prices of {zone} were rejected.")
-    tidy(home, Settings(grace_days=0))
+    tidy(home, Settings.model_validate({"grace_days": 0}))
     _energy_charts_reply(folder / "new-day.json", last + DAY, last + DAY, 0)
 
 

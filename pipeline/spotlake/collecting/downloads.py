@@ -9,8 +9,9 @@ from spotlake.collecting.attempts import Attempt, Key, key_of, record_attempts
 from spotlake.collecting.fetching import Fetched, Fetcher
 from spotlake.collecting.stored_days import StoredDays
 from spotlake.collecting.windows import Window, windows_of
-from spotlake.loading.load import load
+from spotlake.home import Home
 from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.store.archive import Delivery
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +52,7 @@ def download(
             for each in (each for each in arrived if each.was_asked and not each.is_put_off):
                 log.info("Asked for %s.", each.window)
             deliveries = [delivery for each in arrived for delivery in each.deliveries]
-            loads = load(stored.home, deliveries) if deliveries else LoadReport()
+            loads = _load(stored.home, deliveries)
             fetched = [each for each in arrived if not each.is_put_off]
             report.loads.files += loads.files
             report.failures += [
@@ -65,6 +66,14 @@ def download(
                 progress(report.windows, total + fetcher.added_windows)
         windows = again
     return report
+
+
+def _load(home: Home, deliveries: list[Delivery]) -> LoadReport:
+    if not deliveries:
+        return LoadReport()
+    from spotlake.loading.load import load  # here, since most looks of a waiting session find nothing
+
+    return load(home, deliveries)
 
 
 def _compare(stored: StoredDays, fetched: list[Fetched], files: list[FileOutcome]) -> list[Window]:

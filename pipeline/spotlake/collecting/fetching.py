@@ -115,7 +115,7 @@ class Fetcher:
     def _fetch(self, fetched: Fetched) -> None:
         window, began = fetched.window, clock.now()
         for reply in window.source.fetch(window.feed, window.first, window.last):
-            if reply.content.strip():
+            if reply.content.strip() not in (b"", b"[]"):
                 fetched.deliveries.append(self._archived(window, reply, began))
 
     def _archived(self, window: Window, reply: Reply, began: datetime) -> Delivery:

@@ -94,6 +94,9 @@ def load(home: Home, deliveries: Iterable[Delivery], progress: Progress | None =
     report, known = LoadReport(), KnownFiles(home)
     own = _of_one_load(home, deliveries)
     for batch, warnings in checked_batches(home, own, progress, near_end=partial(catalog.prepare, home)):
+        if all(each.is_empty_reply for each in batch.publications):
+            report.files += [each.as_refused() for each in batch.publications]
+            continue
         with writing(home) as before:
             staged = BatchCommit(home, before, batch, next_time(before), Archive(home).deliveries)
             after = staged.stage(warnings)

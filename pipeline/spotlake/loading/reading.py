@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from spotlake.loading.formats import READERS
+from spotlake.loading.outcomes import FileOutcome
 from spotlake.market.clock import day_number, days_text, numbered_day, span_text
 from spotlake.model.ledger import Finding
 from spotlake.model.results import RESULTS
@@ -46,6 +47,15 @@ class Publication:
     cut: list[Rows] = field(default_factory=list)
     """Parts of days that continue in another file."""
     zones_stand_alone: bool = False
+
+    @property
+    def is_empty_reply(self) -> bool:
+        """A download that says "nothing yet", of which the ledger needs to know nothing."""
+        return self.delivery.channel == "download" and self.refusal is not None and self.refusal[0] == "no_data"
+
+    def as_refused(self) -> FileOutcome:
+        assert self.refusal
+        return FileOutcome(self.name, self.delivery.origin, *self.refusal, findings=tuple(self.findings))
 
 
 @dataclass
