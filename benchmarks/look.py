@@ -11,7 +11,7 @@ from datetime import UTC, date, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from spotlake.home import Home
-from spotlake.monitoring.runs import run_settings, watched_look
+from spotlake.monitoring.watching import run_settings, watched_look
 
 DAY = date(2024, 5, 14)
 

@@ -111,7 +111,7 @@ class _Parts:
 
 def serve(home: Home, port: int) -> None:
     from spotlake.monitoring.run_log import SCHEDULER
-    from spotlake.monitoring.runs import recorded, run_settings
+    from spotlake.monitoring.watching import recorded, run_settings
 
     with socket.socket() as probe:
         if probe.connect_ex(("127.0.0.1", port)) == 0:

@@ -12,16 +12,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from spotlake.loading.reading import Batch
-from spotlake.loading.rejections import CONFIRMED, LEDGER, Rejection, standing_rejections
+from spotlake.loading.rejections import CONFIRMED, DIGITS, LEDGER, NOT_UNDERSTOOD, Rejection, standing_rejections
 from spotlake.market.clock import day_number
 from spotlake.model.ledger import CHECKS, PUBLICATIONS, Finding
 from spotlake.model.series_days import SeriesDays
 from spotlake.store import catalog
 from spotlake.store.transaction import Transaction
-
-NOT_UNDERSTOOD = "not_understood"
-DIGITS = "[0-9]+"
-"""Files of one kind have names that differ only in these."""
 
 _SeriesDay = tuple[str, str, date, str, str | None]
 

@@ -7,11 +7,10 @@ from datetime import date, datetime
 from pathlib import PurePath
 from typing import Any
 
-from spotlake.loading.confirmations import NOT_UNDERSTOOD
 from spotlake.loading.ledger import Ledger, Line, publication_id
 from spotlake.loading.outcomes import FAILURES, FileOutcome
 from spotlake.loading.reading import Publication
-from spotlake.loading.rejections import CONFIRMED
+from spotlake.loading.rejections import CONFIRMED, NOT_UNDERSTOOD
 from spotlake.model.ledger import Finding
 from spotlake.quality.padding import NOT_HELD
 

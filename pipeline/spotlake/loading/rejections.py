@@ -8,6 +8,9 @@ from spotlake.store.catalog import Connection
 
 CONFIRMED = "confirmed"
 """The warning of a sound file that answers an earlier complaint and changes no row."""
+NOT_UNDERSTOOD = "not_understood"
+DIGITS = "[0-9]+"
+"""Files of one kind have names that differ only in these."""
 
 LEDGER = ("series_days", "checks", "publications", "internal.withdrawn")
 """The views that `standing_rejections` reads."""

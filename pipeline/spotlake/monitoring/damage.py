@@ -3,16 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from spotlake.errors import SpotlakeError
 from spotlake.files import read_json
 from spotlake.home import Home
 from spotlake.monitoring.problems import Problem
 from spotlake.store.archive import Archive
-from spotlake.store.manifest import DataFile, Manifest
-from spotlake.store.parquet import file_path
+from spotlake.store.manifest import DataFile, Manifest, file_path
 
 _REBUILD = "Run `spotlake rebuild`."
 _CATALOG_HEADER_BYTES, _SMALLEST_BLOCK_BYTES = 3 * 4096, 16384
@@ -35,6 +31,9 @@ def damaged_files(home: Home) -> list[Problem]:
 
 
 def _is_sound(path: Path, file: DataFile) -> bool:
+    import pyarrow as pa  # here, so that a look with no alerts to send does without it
+    import pyarrow.parquet as pq
+
     try:
         with path.open("rb") as stream:
             is_whole = stream.read(4) == b"PAR1" and path.stat().st_size == file.size

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from spotlake.home import Home
-from spotlake.loading.confirmations import DIGITS, NOT_UNDERSTOOD
 from spotlake.loading.inbox import hash_of, rejected_files, written_reason
+from spotlake.loading.rejections import DIGITS, NOT_UNDERSTOOD
 from spotlake.monitoring.problems import Problem
 from spotlake.parsing.text import cell_text
 from spotlake.store import catalog

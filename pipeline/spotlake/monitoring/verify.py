@@ -14,7 +14,7 @@ from spotlake.model.results import RESULTS
 from spotlake.model.series_days import integers
 from spotlake.store import catalog, delta, parquet
 from spotlake.store.archive import Archive
-from spotlake.store.manifest import Manifest
+from spotlake.store.manifest import Manifest, file_path
 
 _REBUILD = "Run `spotlake rebuild`."
 _RESTORE = "Restore raw/ from a backup."
@@ -77,7 +77,7 @@ def _table_faults(home: Home, manifest: Manifest, archived: set[str] | None) -> 
     is_whole = True
     for name, files in manifest.files.items():
         for file in files:
-            path = parquet.file_path(home, name, file)
+            path = file_path(home, name, file)
             try:
                 rows = parquet.read(home, TABLES[name], file)
             except (SpotlakeError, KeyError):

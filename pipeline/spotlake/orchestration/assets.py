@@ -42,7 +42,7 @@ def announce_changes(after: Any) -> None:
 
     @task(outlets=[TABLES])
     def update_assets() -> None:
-        from spotlake.monitoring.runs import recorded, run_settings
+        from spotlake.monitoring.watching import recorded, run_settings
 
         context, home = get_current_context(), Home()
         with recorded(home, "update_assets", run_settings(home)):

@@ -20,7 +20,7 @@ def _attempt(context: Any) -> str:
 def explained(home: Home, context: Any, run: str) -> Iterator[None]:
     """A late day or a broken setting is a problem already. Anything unforeseen becomes one, under the name `run`."""
     from spotlake.monitoring.run_log import has_failed, record_explained
-    from spotlake.monitoring.runs import report_failure
+    from spotlake.monitoring.watching import report_failure
 
     try:
         yield
@@ -39,7 +39,7 @@ def failure_callback(run: str) -> Callable[[Any], None]:
 
     def report_unexplained_failure(context: Any) -> None:
         from spotlake.monitoring.run_log import is_explained
-        from spotlake.monitoring.runs import report_failure
+        from spotlake.monitoring.watching import report_failure
 
         home = Home()
         if home.exists() and not is_explained(home, _attempt(context)):

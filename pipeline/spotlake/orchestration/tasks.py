@@ -39,7 +39,7 @@ def backfill_slots() -> int:
 @contextmanager
 def _running(context: Any, run: str, sources: tuple[str, ...] = ()) -> Iterator[tuple[Home, "Settings"]]:
     """Gives a task its home and settings, and keeps its log to what it asked for and loaded."""
-    from spotlake.monitoring.runs import run_settings
+    from spotlake.monitoring.watching import run_settings
 
     for library in ("great_expectations", "httpx"):
         logging.getLogger(library).setLevel(logging.ERROR)
@@ -67,7 +67,7 @@ class CollectResults(BaseSensorOperator):
 
     def _look(self, context: Any) -> "Look":
         from spotlake.loading.run_changes import files_loaded_by
-        from spotlake.monitoring.runs import watched_look
+        from spotlake.monitoring.watching import watched_look
 
         run, label, now = context["dag_run"], run_label(context), clock.now()
         named = context["params"].get("delivery_day")
@@ -139,7 +139,7 @@ def plan_backfill(context: Any) -> list[dict[str, str]]:
     """A window for each task."""
     from spotlake.collecting.backfill import plan, side_by_side
     from spotlake.monitoring.run_log import BACKFILL
-    from spotlake.monitoring.runs import recorded
+    from spotlake.monitoring.watching import recorded
 
     form, refusal = context["params"], None
     with _running(context, "backfill") as (home, settings):

@@ -29,6 +29,10 @@ class DataFile:
         return (self.first_day <= last_day) & (first_day <= self.last_day)
 
 
+def file_path(home: Home, table: str, file: DataFile) -> Path:
+    return home.tables / table / file.name
+
+
 @dataclass(frozen=True)
 class Manifest:
     commit: str = ""

@@ -16,7 +16,7 @@ from spotlake.files import flush
 from spotlake.home import Home
 from spotlake.model.schema import Table
 from spotlake.model.series_days import integers
-from spotlake.store.manifest import DataFile
+from spotlake.store.manifest import DataFile, file_path
 
 _ROW_GROUP = 131_072
 _WITH_STATISTICS = ("delivery_day", "delivery_start", "resolution_minutes", "session", "source", "zone", "currency")
@@ -35,10 +35,6 @@ def conform(table: Table, rows: pa.Table) -> pa.Table:
 
 def from_records(table: Table, records: Sequence[dict[str, Any]]) -> pa.Table:
     return conform(table, pa.Table.from_pylist(list(records), table.arrow_schema))
-
-
-def file_path(home: Home, table: str, file: DataFile) -> Path:
-    return home.tables / table / file.name
 
 
 def read(home: Home, table: Table, file: DataFile, columns: Sequence[str] | None = None) -> pa.Table:

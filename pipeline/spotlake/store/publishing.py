@@ -4,8 +4,7 @@ from spotlake.home import Home
 from spotlake.model.ledger import TABLES
 from spotlake.settings import share_settings
 from spotlake.store import catalog, published
-from spotlake.store.manifest import Manifest
-from spotlake.store.parquet import file_path
+from spotlake.store.manifest import Manifest, file_path
 
 
 def commit(home: Home, before: Manifest, after: Manifest) -> None:

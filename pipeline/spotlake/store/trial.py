@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from spotlake.home import Home
-from spotlake.store.manifest import Manifest
-from spotlake.store.parquet import file_path
+from spotlake.store.manifest import Manifest, file_path
 
 
 @contextmanager

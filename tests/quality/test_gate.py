@@ -1,0 +1,59 @@
+"""What makes the gate quick must not change a verdict."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from spotlake.quality import gate
+from tests.support import publications as made
+from tests.support.driver import Driver
+from tests.support.publications import DAY, curve
+
+CHECKS = "SELECT severity, check_name, zone, period, message FROM checks ORDER BY ALL"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_row_is_judged_by_an_equal_one(seed):
+    dice = np.random.default_rng(seed)
+    pools = {"price": [0.0, 1.5, None, -3.25], "currency": ["EUR", "CZK", None], "is_flat": [True, False], "one": [1]}
+    table = pa.table({name: [pool[at] for at in dice.integers(len(pool), size=60)] for name, pool in pools.items()})
+    chunks = [table.slice(at, 30) for at in (0, 30)]
+    encoded = pa.concat_tables(each.set_column(1, "currency", each["currency"].dictionary_encode()) for each in chunks)
+    firsts, kinds = gate._distinct_rows(encoded)
+    assert table.take(firsts[kinds]) == table
+    assert len(firsts) == len({tuple(row.values()) for row in table.to_pylist()})
+
+
+@pytest.mark.slow
+def test_the_command_s_lean_import_gives_the_verdicts_of_the_full_one(tmp_path):
+    rules = [
+        {"type": "expect_column_mean_to_be_between", "kwargs": {"column": "price", "max_value": 1}},
+        {"type": "expect_column_values_to_be_unique", "kwargs": {"column": "price"}},
+        {"type": "expect_column_values_to_be_increasing", "kwargs": {"column": "period"}},
+        {"type": "expect_column_values_to_match_regex", "kwargs": {"column": "zone", "regex": "^N"}},
+        {"type": "expect_column_values_to_be_of_type", "kwargs": {"column": "period", "type_": "float64"}},
+        {
+            "type": "expect_column_value_z_scores_to_be_less_than",
+            "kwargs": {"column": "price", "threshold": 3, "double_sided": True},
+        },
+    ]
+    suite = json.dumps({"expectations": [rule | {"severity": "warning"} for rule in rules]})
+    full, lean = Driver(tmp_path / "full"), Driver(tmp_path / "lean")
+    for lake in (full, lean):
+        (lake.home / "expectations").mkdir(parents=True)
+        (lake.home / "expectations/prices.json").write_text(suite)
+    file = full.write("day.xml", made.gme_prices(DAY, NORD=curve(DAY), SUD=[9000, 9000, *curve(DAY)[2:]]))
+    full.run("ingest", file).ok()
+    script = (
+        "import atexit, sys; from spotlake.cli.main import main; atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    ran = subprocess.run(
+        [sys.executable, "-c", script, "ingest", file, "--home", lean.home], capture_output=True, check=True
+    )
+    assert b" great_expectations " in ran.stdout and b" sqlalchemy " not in ran.stdout
+    assert lean.rows(CHECKS) == full.rows(CHECKS)
+    assert {row[1] for row in lean.rows(CHECKS)} >= {rule["type"] for rule in rules}
