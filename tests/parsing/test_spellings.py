@@ -85,13 +85,22 @@ def test_a_date_s_order_comes_from_its_column_then_the_flag_then_the_name_then_t
     assert days_of(saved(export([MARCH_4, date(2025, 3, 13)]), date_order="mdy"))[0] == MARCH_4
 
 
-@pytest.mark.parametrize("spell", [lambda day: day, str, lambda day: f"{day:%A, %B %d, %Y}"])
+@pytest.mark.parametrize("spell", [lambda day: day, lambda day: f"{day:%A, %B %d, %Y}"])
 @pytest.mark.parametrize("last", [12, 14])
 def test_days_that_a_spreadsheet_swapped_are_refused_until_a_true_one_is_given(spell, last):
     days = made.days(date(2025, 3, 10), date(2025, 3, last))
     table = export(days, lambda day: f"{day:%d/%m/%Y}" if day.day > 12 else spell(date(2025, day.day, day.month)))
     assert "2025-10-03 may stand for 2025-03-10" in saved(table).complaint()
     assert days_of(saved(table, day=days[0])) == days
+
+
+def test_one_rewritten_day_that_nothing_confirms_is_refused_beside_comma_texts_and_otherwise_gets_a_warning(lake):
+    swapped = export([date(2025, 4, 3)], lambda day: day)
+    assert "taken the dates but not the decimal commas" in saved(swapped).complaint()
+    assert days_of(saved(swapped, day=MARCH_4)) == [MARCH_4]
+    numbers = made.workbook({"MGP-Prezzi": export([MARCH_4], lambda day: day, lambda hour: [hour + 0.5])})
+    assert "2025-03-04 may stand for 2025-04-03" in lake.load(numbers, name="renamed.xlsx").ok().err
+    assert lake.load(numbers + b" ", name="20250304.xlsx").ok().err == ""
 
 
 def test_thousands_beside_a_bare_whole_number_are_no_decimals():
@@ -113,6 +122,15 @@ def test_one_lost_decimal_comma_casts_doubt_on_the_small_whole_numbers_of_other_
 
 def test_volumes_that_all_lost_their_decimal_comma_are_known_by_their_size():
     assert "may be 8.395" in saved(export([MARCH_4], values=lambda hour: [8395 * hour]), "Acquisti").complaint()
+
+
+def test_prices_that_all_lost_their_decimal_mark_are_known_by_their_size_but_one_spike_is_a_price():
+    lost = [OKTE[0], *([*row[:2], 1000 * row[2], *row[3:]] for row in OKTE[1:])]
+    assert "misread by a spreadsheet" in read(made.workbook({"Results": lost})).complaint()
+    assert "may be 41.000" in saved(export([MARCH_4], values=lambda hour: [40_000 + 1000 * hour])).complaint()
+    assert saved(export([MARCH_4], values=lambda hour: [12_000 if hour == 24 else 5.5])).prices() == [5.5] * 23 + [
+        12_000
+    ]
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,9 @@ class Clues:
     native: Order | None
     is_respelt: bool
     """A spreadsheet may have had its say."""
+    has_comma_texts: Callable[[], bool]
+    """Numbers with a decimal comma are still text, as a spreadsheet that puts the month first leaves them."""
+    warn: Callable[[str], None]
 
 
 def settle_days(cells: Iterable[Any], clues: Clues) -> tuple[dict[Any, date | None], str | None]:
@@ -101,19 +104,27 @@ def _unswapped(days: dict[Any, date | None], clues: Clues) -> dict[Any, date | N
         return None
     fit, fit_back = (_fit(each, clues.named_days()) for each in (as_read, as_meant))
     left_as_text = [day for cell, day in read.items() if open_numbers(cell)]
+    cell = next(cell for cell in converted if back[cell] != read[cell])
+    doubt = f"{read[cell]} may stand for {back[cell]}"
+    # Dates that are typed year first are meant so.
+    were_published_otherwise = clues.native and not any(str(read[cell]) == cell for cell in converted)
     if fit > fit_back or _is_run(as_read):
         return None
     if left_as_text and all(day.day > 12 for day in left_as_text):
         sign = "only the dates after the 12th are still text"
     elif fit_back > fit:
         sign = "the file's name has them the other way round"
-    elif clues.native and _is_run(as_meant):
+    elif not were_published_otherwise:
+        return None
+    elif _is_run(as_meant):
         sign = "the other way round they are consecutive"
+    elif clues.has_comma_texts() and not any(isinstance(cell, str) for cell in converted):
+        sign = "it has taken the dates but not the decimal commas"
+    elif clues.day in as_meant and clues.day not in as_read:
+        return days | back
     else:
+        clues.warn(f"A spreadsheet has rewritten the dates, and nothing confirms them: {doubt}. --day settles it.")
         return None
     if clues.day in as_meant and clues.day not in as_read:
         return days | back
-    cell = next(cell for cell in converted if back[cell] != read[cell])
-    raise Swapped(
-        f"a spreadsheet seems to have swapped day and month, so that {read[cell]} may stand for {back[cell]}: {sign}"
-    )
+    raise Swapped(f"a spreadsheet seems to have swapped day and month, so that {doubt}: {sign}")

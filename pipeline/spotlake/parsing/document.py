@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import IO, Any
 
 from spotlake import limits
@@ -134,11 +134,20 @@ class Document:
         return {days.pop() for days in readings if len(days) == 1}
 
     def settle_days(
-        self, cells: Iterable[Any], native: Order | None = None, *, is_respelt: bool = True
+        self,
+        cells: Iterable[Any],
+        native: Order | None = None,
+        *,
+        is_respelt: bool = True,
+        marks: Callable[[], set[str]] = set,
     ) -> dict[Any, date | None]:
-        """The day of each distinct cell of a column. `native` is the order in which the publisher writes."""
+        """The day of each distinct cell of a column.
+
+        `native` is the order in which the publisher writes, and `marks` gives the decimal marks of the table's texts.
+        """
         order = _ORDERS.get(self.hints.date_order or "")
-        clues = Clues(order, self.hints.day, self._named_days, native, is_respelt)
+        warn = partial(self.warn, "unconfirmed_dates")
+        clues = Clues(order, self.hints.day, self._named_days, native, is_respelt, lambda: "," in marks(), warn)
         days, from_outside = settle_days(cells, clues)
         if from_outside:
             self.answer("date_order", from_outside)

@@ -1,5 +1,6 @@
 """Records with named columns, whether they came from a sheet, XML or JSON. Cells are parsed a column at a time."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, tzinfo
@@ -24,6 +25,10 @@ from spotlake.parsing.text import cell_text, fold, quoted
 
 T = TypeVar("T")
 
+CEILING_MW, CEILING_EUR_MWH = 100_000.0, 10_000.0
+"""Above any zone's load, and above any market's price limit."""
+_ODD_VALUES = 2
+"""So many may be past a ceiling and yet be true."""
 _OTHER_MONEY = re.compile(r"(?i)(?<![^\W\d_])(czk|k[cč]|ron|lei|huf|ft|pln|bgn|gbp)(?![^\W\d_])")
 _OTHER_UNIT = re.compile(r"(?i)(?<![^\W\d_])[kg]wh?(?![^\W\d_])")
 _SIGN = re.compile(r"[%+<>±]|^-|-\W*$")
@@ -42,14 +47,15 @@ class Records:
         *,
         is_respelt: bool = False,
         where: str = "",
+        ceiling: float = math.inf,
     ) -> None:
         """`decimal_marks` are those usual in the format; `is_respelt` says that a spreadsheet may have had its say."""
         self.document = document
         self.place = place
         self.count = len(columns[0]) if columns else 0
         self.usual_marks = decimal_marks
-        self.ceiling = np.inf
-        """No true value of the table reaches it."""
+        self.ceiling = ceiling
+        """Whole numbers of this size have lost a decimal mark, unless they are in another money than euros."""
         self._is_respelt = is_respelt
         names = _names(titles)
         self.titles = {name: title for name, title in zip(names, titles, strict=True) if name}
@@ -124,7 +130,7 @@ class Records:
         spelling = Spelling(lambda: self._proved_marks, self._unopposed_marks, self._is_respelt)
         values, faults = parse_numbers(cells, spelling) if plain is None else (plain, {})
         if self._is_respelt and name not in self.key_columns:
-            for row, was in self._mangled(cells, values).items():
+            for row, was in self._mangled(name, cells, values).items():
                 faults[row] = f"may be {was}, misread by a spreadsheet of another locale; use the file as it was"
         for row, cause in faults.items():
             self.fault(row, name, cause)
@@ -134,12 +140,14 @@ class Records:
         is_other = _OTHER_MONEY.search(self.titles[name]) or self.find("currency")
         return not is_other and self.document.hints.currency in (None, "EUR")
 
-    def _mangled(self, cells: Sequence[Any], values: Floats) -> dict[int, str]:
+    def _mangled(self, name: str, cells: Sequence[Any], values: Floats) -> dict[int, str]:
         """What whole numbers may have been. Once one is known to have lost its decimal mark, none is trusted."""
         whole = np.flatnonzero((values != 0) & (values == np.floor(values)))
         large = whole[np.abs(values[whole]) >= 1000].tolist() if self._proved_marks else []
         found = {row: was for row in large if (was := self._habits.mangled(cells[row], values[row]))}
-        if (np.abs(values[whole]) >= self.ceiling).any() or (found and self._habits.lacks_three_decimals):
+        ceiling = CEILING_EUR_MWH if self.ceiling < math.inf and re.search("euro?mwh", name) else self.ceiling
+        are_too_large = np.count_nonzero(np.abs(values[whole]) >= ceiling) > _ODD_VALUES and self._may_be_euros(name)
+        if are_too_large or (found and self._habits.lacks_three_decimals):
             return {row: f"{values[row] / 1000:.3f}" for row in whole.tolist()} | found
         return found
 
@@ -205,7 +213,9 @@ class Records:
     def days(self, name: str, native: Order | None = None, *, may_be_empty: bool = False) -> Integers:
         """Days since 1970. The first column read this way is the rows' delivery day."""
         labels = self._distinct(name)
-        settled = self.document.settle_days(labels.names, native, is_respelt=self._is_respelt)
+        settled = self.document.settle_days(
+            labels.names, native, is_respelt=self._is_respelt, marks=lambda: self._proved_marks
+        )
         numbers = [day_number(day) if (day := settled[text]) else NO_DAY for text in labels.names]
         days = np.array(numbers, dtype=np.int64)[labels.codes]
         if NO_DAY in numbers:

@@ -1,5 +1,6 @@
 """Finds a sheet's tables by their headers, and makes records of each."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -7,7 +8,7 @@ from typing import Any
 
 from spotlake.parsing.account import is_figure
 from spotlake.parsing.document import Document
-from spotlake.parsing.records import Records
+from spotlake.parsing.records import CEILING_MW, Records
 from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import data_rows
@@ -46,6 +47,7 @@ def from_sheet(
         marks,
         is_respelt=True,
         where=where,
+        ceiling=math.inf if is_typed else CEILING_MW,  # what a person types may be in kWh, or a sum of money
     )
     records.key_columns.update(keys)
     if not is_typed:

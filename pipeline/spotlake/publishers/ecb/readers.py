@@ -1,5 +1,6 @@
 """The ECB's reference rates: its XML of one day or of ninety, and the table in the zip of all of them."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -65,6 +66,7 @@ def _is_header(names: list[str]) -> bool:
 
 def _read_table(document: Document) -> Iterator[Rows]:
     for records in filled_tables(document, _is_header, ["date"], "."):
+        records.ceiling = math.inf  # the old Turkish lira stood at millions
         days, names = records.days("date"), list(filter(_is_code, records.titles))
         currency = Labels(np.repeat(np.arange(len(names)), records.count), [name.upper() for name in names])
         yield _rows(np.tile(days, len(names)), currency, records.matrix(names))

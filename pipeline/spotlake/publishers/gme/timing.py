@@ -44,7 +44,9 @@ def read_timing(records: Records, *, is_stretch: bool = False) -> Timing:
         return timing if records.find(*GRANULARITY) is None else Timing(day, timing.period, _stated(records, 60))
     # An hourly row among quarter-hourly ones has period 0, or none.
     period = records.integers(period_name, empty=0 if hour_name else None)
-    hour = records.integers(hour_name, empty=0) if hour_name else np.zeros_like(period)
+    hour = records.integers(hour_name, empty=-1) if hour_name else np.zeros_like(period)
+    has_hour = (hour != -1) & (hour > 0).any()
+    hour = np.where(hour == -1, 0, hour)
     counts_within_hour = 1 < period.max() <= 4 and bool(((hour > 1) & (period > 0) & (period != hour)).any())
     guess = 15 if counts_within_hour else _fitting_minutes(day, hour, period, _usual_minutes(records, day), is_stretch)
     minutes = np.where(period == 0, 60, _stated(records, guess))
@@ -52,7 +54,7 @@ def read_timing(records: Records, *, is_stretch: bool = False) -> Timing:
     if counts_within_hour and ((period - 1) // per_hour + 1 != hour).any():
         period = np.where(period > 0, (hour - 1) * per_hour + period, 0)
     records.period = np.where(period == 0, hour, period)
-    for row in np.flatnonzero((hour != 0) & (period > 0) & ((period - 1) // per_hour + 1 != hour)):
+    for row in np.flatnonzero(has_hour & (period > 0) & ((period - 1) // per_hour + 1 != hour)):
         records.fault(row, period_name, f"does not lie in hour {hour[row]}")
     return Timing(day, records.period, minutes)
 

@@ -9,7 +9,7 @@ from spotlake.model.rows import Labels, Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records
+from spotlake.parsing.records import CEILING_EUR_MWH, Records
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import says_total
@@ -21,8 +21,6 @@ from spotlake.publishers.gme.api_reply import read_by_fields
 _ONE_VALUE = ("eurmwh", "mwh", "mw", "volumesmw", "volumesmwh", "volumimw", "volumimwh", "quantitamw", "quantitamwh")
 _LONGEST_CODE = 4
 _KEYS = (*timing.DAY, *timing.HOUR)
-_CEILING_MW = 100_000
-"""Well above the peak load of all Italy."""
 _OTHER_MARKETS = {"eurtep|eurtoe": "energy efficiency certificates", "giornogas|gasday": "gas markets"}
 
 
@@ -57,8 +55,8 @@ def _read(document: Document) -> Iterator[Rows]:
             continue
         records = from_sheet(document, sheet, header, _KEYS)
         records.usual_marks = _usual_mark(sheet, header) or ("," + records.usual_marks) * (kind == "prices")
-        if kind not in ("prices", "conventional", "dispatch"):
-            records.ceiling = _CEILING_MW
+        if kind in ("prices", "conventional"):
+            records.ceiling = CEILING_EUR_MWH
         try:
             for rows in _read_table(sheet, records, kind, with_pun) if records.count else ():
                 has_rows = True

@@ -15,7 +15,7 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.account import NotKept, is_figure
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import Records, first_object, from_json
+from spotlake.parsing.records import CEILING_EUR_MWH, CEILING_MW, Records, first_object, from_json
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.tables import any_starts, filled_tables, has_table
@@ -182,6 +182,7 @@ def _read_weekly(document: Document) -> Iterator[Rows]:
 
 def _weekly_column(document: Document, day: date, cells: list[list[Any]], rows: list[int], *, is_price: bool) -> Rows:
     records = Records(document, ["Hour", "Value"], cells, lambda row: f"row {rows[row] + 1}", ".", is_respelt=True)
+    records.ceiling = CEILING_EUR_MWH if is_price else CEILING_MW
     days = records.on_day(day_number(day))
     period = _periods(records, "hour", days, np.zeros_like(days), 60)
     common = {
