@@ -71,6 +71,13 @@ def test_a_proxy_that_cannot_be_used_is_named_without_its_password(lake, only_by
     assert SECRET not in outcome.out + outcome.err + "".join(path.read_text() for path in lake.home.rglob("*.json"))
 
 
+def test_a_socks_proxy_that_stays_silent_times_out(lake, only_by_proxy, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("SPOTLAKE_PROXY", f"socks5://127.0.0.1:{silent.getsockname()[1]}")
+        monkeypatch.setenv("SPOTLAKE_TIMEOUT_SECONDS", "0.2")
+        lake.run(*BACKFILL).refused("through the proxy timed out")
+
+
 def test_ipv6_entries_in_no_proxy_do_not_stop_a_download(lake, exchanges, monkeypatch):
     monkeypatch.setenv("HTTP_PROXY", NOWHERE)
     monkeypatch.setenv("no_proxy", "::1,[::1],fd00::/8, 127.0.0.0/8")

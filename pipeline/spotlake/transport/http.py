@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import httpx
@@ -58,6 +58,7 @@ class _Routes(httpx.BaseTransport):
                 proxy = httpx.Proxy(server, auth=account)
             except (ValueError, httpx.InvalidURL) as error:
                 raise _WrongProxy(f"the proxy in {named[0]} cannot be used: {error}") from None
+        request.extensions["trace"] = partial(_bound_socks_greeting, request.extensions["timeout"]["connect"])
         self._opened.append(httpx.HTTPTransport(self._tls, proxy=proxy))
         try:
             return self._opened[-1].handle_request(request)
@@ -69,6 +70,12 @@ class _Routes(httpx.BaseTransport):
     def close(self) -> None:
         while self._opened:
             self._opened.pop().close()
+
+
+def _bound_socks_greeting(seconds: float, event: str, details: dict[str, Any]) -> None:
+    """httpcore waits for ever for a SOCKS proxy's answer, which an HTTP proxy on that port never gives."""
+    if event.endswith("setup_socks5_connection.started"):
+        details["stream"].read = partial(details["stream"].read, timeout=seconds)
 
 
 class _WrongProxy(httpx.ProxyError):
@@ -120,11 +127,13 @@ def request(
 
 def _exchange(source: Source, method: str, path: str, arguments: dict[str, Any]) -> tuple[Response, float | None]:
     """The reply, and the seconds of its Retry-After."""
+    began = time.monotonic()
     try:
         with client(source.settings) as session:
             reply, content = _send(source, session, session.build_request(method, source.base_url + path, **arguments))
     except httpx.TimeoutException:
-        raise Unreachable(f"{source.base_url} timed out: no answer in {source.settings.timeout_seconds:g} s") from None
+        waited = f"{time.monotonic() - began:.0f} s"
+        raise Unreachable(f"{source.base_url}{_route(source)} timed out: no answer in {waited}") from None
     except _WrongProxy as error:
         raise SourceDown(str(error)) from None
     except (UnicodeError, httpx.LocalProtocolError):
@@ -132,10 +141,12 @@ def _exchange(source: Source, method: str, path: str, arguments: dict[str, Any])
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             raise bad_certificate(error) from None
-        is_proxied = source.settings.proxy or environment_proxy(source.base_url)
-        route = " through the proxy" if is_proxied else ""
-        raise Unreachable(f"the connection to {source.base_url}{route} failed ({error})") from None
+        raise Unreachable(f"the connection to {source.base_url}{_route(source)} failed ({error})") from None
     return Response(reply.status_code, content), _retry_after(reply.headers.get("Retry-After"))
+
+
+def _route(source: Source) -> str:
+    return " through the proxy" if source.settings.proxy or environment_proxy(source.base_url) else ""
 
 
 def _send(source: Source, session: httpx.Client, outgoing: httpx.Request) -> tuple[httpx.Response, bytes]:
