@@ -95,6 +95,8 @@ def test_it_opens_on_the_latest_day_and_shows_what_each_figure_lacks(lake):
         assert "2024-03-31" in page.inner_text("#problems")
         drawn = page.locator("#coverage details", has_text="GME MGP").locator(".line i").all()
         assert [each.get_attribute("class") for each in drawn] == ["rejected", "in_part", "loaded"]
+        lines = page.locator("#coverage details", has_text="GME MGP").locator(".line")
+        assert lines.count() == 8  # March to October, the empty months too
         border = page.locator("#coupling tr", has_text="HU-SK").inner_text().split()
         assert border == ["HU-SK", "incomplete", "5,000", "8,759", "0.0%"]
         assert page.evaluate(

@@ -9,7 +9,7 @@ from spotlake.collecting.day_states import ALARMING, DayStatus, session_days
 from spotlake.collecting.stored_days import StoredDays
 from spotlake.collecting.watch import Watch
 from spotlake.home import Home
-from spotlake.market.clock import DAY, span_text
+from spotlake.market.clock import DAY, each_day, span_text
 from spotlake.market.sessions import result_sessions
 from spotlake.monitoring.status import fed_sessions
 from spotlake.settings import readable_settings
@@ -34,7 +34,7 @@ class Calendar:
     has_alarm: bool
     width: int
     """31 where a line is a month, 366 where it is a year."""
-    lines: list[tuple[str, list[Stretch]]]
+    lines: dict[str, list[Stretch]]
 
 
 def calendars(home: Home, first: date, last: date) -> list[Calendar]:
@@ -61,10 +61,13 @@ def _as_shown(day: DayStatus, stored: StoredDays) -> DayStatus | None:
 
 
 def _calendar(name: str, days: list[DayStatus]) -> Calendar:
-    """A line that would be blank is left out."""
-    by_month, lines = len({day.delivery_day.replace(day=1) for day in days}) <= _MOST_MONTH_LINES, []
-    for label, line in groupby(days, lambda day: day.delivery_day.isoformat()[: 7 if by_month else 4]):
-        stretches = []
+    """A month or year with nothing in it keeps its line, or the hole would not show."""
+    months = dict.fromkeys(day.isoformat()[:7] for day in each_day(days[0].delivery_day, days[-1].delivery_day))
+    by_month = len(months) <= _MOST_MONTH_LINES
+    width = len("2025-10" if by_month else "2025")
+    lines: dict[str, list[Stretch]] = {month[:width]: [] for month in months}
+    for label, line in groupby(days, lambda day: day.delivery_day.isoformat()[:width]):
+        stretches = lines[label]
         for (state, _), run in groupby(
             enumerate(line), lambda each: (each[1].state, each[1].delivery_day - each[0] * DAY)
         ):
@@ -73,6 +76,5 @@ def _calendar(name: str, days: list[DayStatus]) -> Calendar:
             title = f"{span_text(start, own[-1].delivery_day)}: {state.replace('_', ' ')}"
             offset = (start.day if by_month else start.timetuple().tm_yday) - 1
             stretches.append(Stretch(offset, len(own), state, title + f" ({own[0].reason})" * bool(own[0].reason)))
-        lines.append((label, stretches))
     counts = Counter(day.state for day in days)
     return Calendar(name, dict(counts), not counts.keys().isdisjoint(ALARMING), 31 if by_month else 366, lines)
