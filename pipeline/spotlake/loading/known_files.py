@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,12 +74,17 @@ class KnownFiles:
             self._is_disturbed = True
         self._is_disturbed |= self._receipts_seen not in (None, before.receipts)
         self._receipts_seen = before.receipts + bool(recorded)
-        for entry in (each for each in entries if each.publication.delivery.channel != "download"):
-            note = self._note(entry.publication.delivery)
-            outcome, message = ("unchanged", None) if entry.passed else entry.outcome()
-            self._quiet[note][entry.publication.position] = entry.line.file_name, outcome, message
-            if entry.has_remarks or entry.is_unsettling():
-                self._remarked.add(note)
+        for delivery, members in groupby(entries, lambda each: each.publication.delivery):
+            if delivery.channel != "download":
+                self._observe_members(self._note(delivery), list(members))
+
+    def _observe_members(self, note: Path, members: list["Entry"]) -> None:
+        if any(each.has_remarks or each.is_unsettling() for each in members):
+            self._remarked.add(note)
+        self._quiet[note] |= {
+            each.publication.position: (each.line.file_name, *(("unchanged", None) if each.passed else each.outcome()))
+            for each in members
+        }
 
     def remember(self, manifest: Manifest) -> None:
         """Called under the write lock, when the load is complete. Nothing is lost if it fails."""

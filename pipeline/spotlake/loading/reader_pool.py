@@ -24,6 +24,7 @@ from spotlake.parsing.refusals import Unreadable
 from spotlake.store.archive import Archive, Delivery
 
 _TASK_BYTES = 6 * MB
+_WHOLE_ZIP_BYTES = 4 * _TASK_BYTES
 _AHEAD_BYTES = 160 * MB
 _IN_PROCESS_BYTES = 1 * MB
 _SURE_TO_HAVE_ROWS_BYTES = MB // 16
@@ -35,14 +36,19 @@ def _member_weights(path: Path) -> list[int] | None:
     """What each member of a zip will cost to read, in bytes of text. None for any other file."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = members_of(archive, path.stat().st_size, READERS)
+            weights = _weights(members_of(archive, path.stat().st_size, None))
+            if sum(weights) > _WHOLE_ZIP_BYTES:  # only slices need the order in which the members are read
+                weights = _weights(members_of(archive, path.stat().st_size, READERS))
     except (zipfile.BadZipFile, Unreadable, OSError, ValueError, NotImplementedError):
         return None
-    is_packed = (".zip", ".xlsx", ".gz")
-    return (
-        members
-        and [each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(is_packed) else 1) for each in members]
-    ) or None
+    return weights or None
+
+
+def _weights(members: list[zipfile.ZipInfo] | None) -> list[int]:
+    ends = (".zip", ".xlsx", ".gz")
+    return [
+        each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(ends) else 1) for each in members or ()
+    ]
 
 
 def _is_text(path: Path) -> bool:
@@ -58,7 +64,7 @@ def _pieces(delivery: Delivery, path: Path) -> Iterator[tuple[Delivery, int]]:
     weights = None if is_text else _member_weights(path)
     if weights is None:
         yield delivery, path.stat().st_size * (1 if is_text else _PACKED_WEIGHT)
-    elif delivery.part or (delivery.received_at and not delivery.path) or sum(weights) <= 4 * _TASK_BYTES:
+    elif delivery.part or (delivery.received_at and not delivery.path) or sum(weights) <= _WHOLE_ZIP_BYTES:
         yield delivery, sum(weights[slice(*delivery.part)] if delivery.part else weights)
     else:
         start = weight = 0

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
 from spotlake import limits
@@ -35,7 +35,7 @@ class Member:
 
 
 def is_litter(path: str) -> bool:
-    parts = PurePosixPath(path.replace("\\", "/")).parts
+    parts = path.replace("\\", "/").split("/")
     return any(part.lower() in _LITTER or part.startswith(("._", "~$", ".~lock.")) for part in parts)
 
 

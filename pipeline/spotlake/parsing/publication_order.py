@@ -10,7 +10,7 @@ from spotlake.parsing.document import Reader
 T = TypeVar("T")
 
 _COPY = re.compile(r" ?\((\d+)\)(?=(?:\.\w+)*$)")
-_PROBES = 200
+_PROBES = 4
 
 
 def in_publication_order(

@@ -1,6 +1,5 @@
 """The gate: runs the suites on a big batch, and traces each failed row back to its series-day."""
 
-import pickle
 import re
 import threading
 import warnings
@@ -59,7 +58,7 @@ def _failures(suite: Suite, table: pa.Table, day_groups: Callable[[], Integers])
     if not len(table):
         return
     firsts, kinds = _distinct_rows(table)
-    for expectation, failed in _failed_rows(suite, table.take(firsts).to_pandas(date_as_object=False)):
+    for expectation, failed in _failed_rows(suite, table.take(firsts)):
         yield expectation, np.flatnonzero(np.isin(np.arange(len(firsts)), failed)[kinds])
     if others := [each for each in suite.expectations if not _judges_each_row(each)]:
         for _, day in table.to_pandas(date_as_object=False).groupby(day_groups()):
@@ -84,12 +83,13 @@ def _codes(values: pa.Array) -> tuple[Integers, int]:
     return integers(encoded.indices), len(encoded.dictionary)
 
 
-def _failed_rows(suite: Suite, frame: Any) -> list[tuple[Any, Integers]]:
+def _failed_rows(suite: Suite, rows: pa.Table) -> list[tuple[Any, Integers]]:
     """A call costs much whatever its size, and sound series-days look alike from batch to batch."""
-    key = pickle.dumps(frame) if len(frame) <= _FEW_ROWS else None
+    key = f"{rows.schema} {rows.to_pydict()}" if len(rows) <= _FEW_ROWS else None
     if key in suite.verdicts:
         return suite.verdicts[key]
-    found = list(_validate(suite, [each for each in suite.expectations if _judges_each_row(each)], frame))
+    expectations = [each for each in suite.expectations if _judges_each_row(each)]
+    found = list(_validate(suite, expectations, rows.to_pandas(date_as_object=False)))
     if key and len(suite.verdicts) < _MOST_VERDICTS:
         suite.verdicts[key] = found
     return found

@@ -22,7 +22,7 @@ class Suite:
     expectations: list[Any]
     words: frozenset[str]
     """Every word in its arguments. Only the columns among them are handed to it, which keeps big batches quick."""
-    verdicts: dict[bytes | None, Any] = field(default_factory=dict)
+    verdicts: dict[str | None, Any] = field(default_factory=dict)
     """What it has said of small frames."""
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
 from spotlake.model.rows import Rows
@@ -25,6 +25,15 @@ def _decimal_marks(element: str) -> str:
     return ".," if element == "Table" else ","
 
 
+@lru_cache(maxsize=4)
+def _is_only_a_schema(without_rows: str) -> bool:
+    """It is the same from day to day."""
+    try:
+        return len(parse(without_rows.encode("utf-8", "replace"))) <= 1
+    except Unreadable:
+        return False
+
+
 def _regular_table(document: Document) -> tuple[str, Records] | None:
     text = document.text
     first, end = _FIRST_ROW.search(text), text.rfind("</NewDataSet>")
@@ -32,10 +41,7 @@ def _regular_table(document: Document) -> tuple[str, Records] | None:
     if first is None or found is None:
         return None
     start, element = first.start(1) - 1, first[1]
-    try:
-        if len(parse((text[:start] + text[end:]).encode("utf-8", "replace"))) > 1:
-            return None
-    except Unreadable:
+    if not _is_only_a_schema(text[:start] + text[end:]):
         return None
 
     @cache
