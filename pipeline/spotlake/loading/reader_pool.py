@@ -46,9 +46,7 @@ def _member_weights(path: Path) -> list[int] | None:
 
 def _weights(members: list[zipfile.ZipInfo] | None) -> list[int]:
     ends = (".zip", ".xlsx", ".gz")
-    return [
-        each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(ends) else 1) for each in members or ()
-    ]
+    return [each.file_size * (_PACKED_WEIGHT if each.filename.lower().endswith(ends) else 1) for each in members or ()]
 
 
 def _is_text(path: Path) -> bool:

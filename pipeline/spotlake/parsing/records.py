@@ -22,6 +22,7 @@ from spotlake.parsing.document import Document
 from spotlake.parsing.numbers import Habits, Spelling, marks_proved, parse_numbers, parse_plain, without_euro_signs
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import cell_text, fold, quoted
+from spotlake.parsing.text_column import TextColumn
 
 T = TypeVar("T")
 
@@ -124,6 +125,8 @@ class Records:
 
     def numbers(self, name: str) -> Floats:
         cells = self.cells(name)
+        if isinstance(cells, TextColumn) and self._mark == "." and (numbers := cells.plain_numbers()) is not None:
+            return numbers
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
         if plain is None and self._is_respelt and self._may_be_euros(name):
             cells = without_euro_signs(cells)
@@ -192,10 +195,11 @@ class Records:
 
     def _distinct(self, name: str) -> Labels:
         self.key_columns.add(name)
+        cells = self.cells(name)
         try:
-            return Labels.of(self.cells(name))
+            return cells.labels() if isinstance(cells, TextColumn) else Labels.of(cells)
         except TypeError:  # a list or an object in JSON
-            return Labels.of(map(cell_text, self.cells(name)))
+            return Labels.of(map(cell_text, cells))
 
     def codes(self, name: str, convert: Callable[[str], Any], expected: str) -> Labels:
         """A text column in which `convert` gives None for what is not `expected`."""

@@ -4,7 +4,6 @@ The pattern must account for every character, so what it accepts is well-formed.
 """
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from xml.sax.saxutils import unescape
 
@@ -12,7 +11,7 @@ Columns = tuple[list[str], list[list[str | None]]]
 
 _SPACE = r"[ \r\n\t]*+"
 _FIELD = re.compile(r"<([A-Za-z_]\w*)>", re.ASCII)
-_OTHER_REFERENCE = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;)")
+OTHER_REFERENCE = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;)")
 _QUOTES = {"&quot;": '"', "&apos;": "'"}
 _MOST_FIELDS = 300
 
@@ -23,11 +22,11 @@ def _pattern(element: str, fields: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile(f"<{element}>{_SPACE}{cells}</{element}>{_SPACE}")
 
 
-def regular_columns(rows: str, element: str, fields: Sequence[str] = ()) -> Columns | None:
-    """Names and columns, if `rows` is nothing but rows with these fields in this order; by default, the first row's."""
-    fields = tuple(fields or _FIELD.findall(rows, 0, max(rows.find(f"</{element}>"), 0))[1:])
+def regular_columns(rows: str, element: str) -> Columns | None:
+    """Names and columns, if `rows` is nothing but rows with some of the first row's fields, in their order."""
+    fields = tuple(_FIELD.findall(rows, 0, max(rows.find(f"</{element}>"), 0))[1:])
     has_references = "&" in rows
-    if not 0 < len(fields) == len(set(fields)) <= _MOST_FIELDS or (has_references and _OTHER_REFERENCE.search(rows)):
+    if not 0 < len(fields) == len(set(fields)) <= _MOST_FIELDS or (has_references and OTHER_REFERENCE.search(rows)):
         return None
     parts, step = _pattern(element, fields).split(rows.lstrip(" \r\n\t")), len(fields) + 1
     if len(parts) == 1 or any(parts[::step]):

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from datetime import time as clock_time
 from functools import cache, partial
@@ -18,13 +18,15 @@ from spotlake.parsing import markup
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.long_rows import long_columns
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
-from spotlake.parsing.regular_rows import Columns, regular_columns
 from spotlake.parsing.text import decode, encoding_of
 from spotlake.parsing.units import spread
 from spotlake.publishers.gme.results import session_of, zone_labels
 from spotlake.publishers.gme.timing import Timing, read_timing
+
+_Table = tuple[list[str], Sequence[Sequence[Any]]]
 
 _ROW = b"OfferteOperatori"
 _CHUNK_BYTES = 4 * limits.MB
@@ -70,10 +72,16 @@ def _stretches(document: Document) -> Iterator[tuple[bytes, int, bool]]:
     yield pending, offset, True
 
 
-def _tables(document: Document) -> Iterator[Columns]:
+def _cut(rows: bytes, fields: list[str]) -> _Table | None:
+    """The second try is for a file that was saved in a Windows code page."""
+    found = long_columns(rows, _ROW.decode(), fields)
+    return found or long_columns(decode(rows).encode("utf-8", "replace"), _ROW.decode(), fields)
+
+
+def _tables(document: Document) -> Iterator[_Table]:
     fields: list[str] = []
     for stretch, offset, is_last in _stretches(document):
-        found = regular_columns(decode(stretch), _ROW.decode(), fields) if offset and not is_last else None
+        found: _Table | None = _cut(stretch, fields) if offset and not is_last else None
         if found is None:
             try:
                 root = markup.parse(b"<NewDataSet>" * (offset > 0) + stretch + b"</NewDataSet>" * (not is_last))
@@ -82,6 +90,7 @@ def _tables(document: Document) -> Iterator[Columns]:
             declared = (each.get("name", "") for each in root.iterfind(".//{*}sequence/{*}element"))
             fields = fields or [name for name in declared if name.isidentifier()]
             found = markup.columns_of(list(root.iterchildren(_ROW.decode())))
+            fields = fields or found[0]
         if found[0]:
             yield found
 
