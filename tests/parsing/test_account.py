@@ -121,6 +121,28 @@ def test_a_second_table_of_periods_beside_ote_s_is_not_taken_for_its_summaries()
     assert "two columns named 'Den'" in read(made.delimited([header * 2, *rows])).complaint()
 
 
+@pytest.mark.parametrize("title", ["Acquisti", "MI-A1 prices"])
+def test_a_table_under_another_title_does_not_go_by_the_file_s_name(title):
+    joined = made.delimited([*GME, [title], *made.gme_sheet([NEXT], zones=("NORD", "SUD"))])
+    assert f"{title!r} names another kind or market" in read(joined, "MGP_Prezzi.csv").complaint()
+
+
+def test_a_comment_with_a_date_in_it_is_no_row_of_data():
+    commented = made.delimited([*OKTE[:9], ["# Exported: 2024-05-20"], *OKTE[9:]])
+    assert read(commented).prices() == made.curve(DAY, zone="SK")
+
+
+def test_rows_of_another_kind_in_an_xml_file_do_not_hide_its_prices():
+    mixed = made.gme_prices().replace("</NewDataSet>", "<Altro><Quota>5,5</Quota></Altro></NewDataSet>")
+    assert "'Quota'" in left_over(mixed, made.gme_prices())
+
+
+def test_a_link_s_limits_are_not_taken_for_its_transits():
+    book = made.workbook({"LimitiTransito-MGP": [["Data", "Ora", "MW"], *(row[:3] for row in GME[1:])]})
+    refusal = read(book, zone="CNOR-NORD").refusal
+    assert refusal.outcome == "skipped" and "limits" in str(refusal)
+
+
 def test_only_a_near_miss_is_asked_about_its_columns():
     near = read(made.delimited(OKTE).replace("Delivery day", "Trading date")).complaint()
     assert "'OKTE export', but without 'Delivery day'. Is a column missing or renamed?" in near

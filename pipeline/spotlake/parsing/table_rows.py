@@ -38,7 +38,7 @@ def data_rows(
             break
         cells = [row[at] for at in key_columns if at < len(row)]
         with_digits = sum(not isinstance(cell, str) or _DIGIT.search(cell) is not None for cell in cells)
-        if (not_kept.rows and not_kept.has_row(row)) or (len(key_columns) == 1 and _is_title(row, cells)):
+        if (not_kept.rows and not_kept.has_row(row)) or (with_digits == 1 and _is_title(row, is_typed)):
             continue
         if with_digits == len(key_columns):
             found.append(number)
@@ -58,10 +58,13 @@ def data_rows(
     return found
 
 
-def _is_title(row: Row, keys: Row) -> bool:
-    """A line of words by itself, with a date or a number in it."""
-    is_words = bool(keys) and isinstance(keys[0], str) and len(_WORD.findall(keys[0])) > 1
-    return is_words and sum(cell != "" for cell in row) == 1 and not is_figure(keys[0]) and bool(_DIGIT.search(keys[0]))
+def _is_title(row: Row, is_typed: bool) -> bool:
+    """A line of words by itself, with a date or a number in it. A typed row may be short, so it needs more words."""
+    if len(row) - row.count("") != 1:
+        return False
+    cell = next(cell for cell in row if cell != "")
+    is_words = isinstance(cell, str) and len(_WORD.findall(cell)) > is_typed
+    return is_words and not is_figure(cell) and not day_readings(cell)
 
 
 def says_total(cell: Any) -> bool:

@@ -64,10 +64,16 @@ def _read(document: Document) -> Iterator[Rows]:
     tables = [regular] if (regular := _regular_table(document)) else _any_tables(document)
     if not tables:
         raise NoResults("the XML has no rows.")
+    others = []
     for element, records in tables:
         if element.endswith(("15", "30", "60")) and not records.find(*timing.GRANULARITY):
             records.add_column("Granularity", element[-2:])
-        yield from _read_kind(element, records)
+        try:
+            yield from _read_kind(element, records)
+        except OtherKind as other:  # beside rows that are kept, the account names its figures
+            others.append(other)
+    if len(others) == len(tables):
+        raise others[0]
 
 
 def _read_kind(element: str, records: Records) -> Iterator[Rows]:

@@ -20,9 +20,10 @@ NOT_KEPT = {
     "legend": "a legend",
 }
 _KINDS = {
+    "limits": "limit",
     "transits": "transit",
     "dispatch": "msd|exante|expost",
-    "unknown": "limit|xbid|offert|offers",
+    "unknown": "xbid|offert|offers",
     "conventional": "convenzional|conventional",
     "forecast": "stim|prevision|forecast",
     "actual": "fabbisogno|demand",

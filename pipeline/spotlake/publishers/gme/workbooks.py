@@ -14,7 +14,7 @@ from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import says_total
 from spotlake.parsing.tables import any_starts, find_tables, from_sheet, has_table
-from spotlake.parsing.text import cell_text, fold
+from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.publishers.gme import export_names, later_markets, links, names, results, timing
 from spotlake.publishers.gme.api_reply import read_by_fields
 
@@ -53,6 +53,8 @@ def _read(document: Document) -> Iterator[Rows]:
         kind = _kind(document, sheet, header, is_alone=is_alone)
         if kind is None:
             continue
+        if kind not in ("daily", "fields"):
+            _check_title(document, sheet, header, kind)
         records = from_sheet(document, sheet, header, _KEYS)
         records.usual_marks = _usual_mark(sheet, header) or ("," + records.usual_marks) * (kind == "prices")
         if kind in ("prices", "conventional"):
@@ -62,7 +64,8 @@ def _read(document: Document) -> Iterator[Rows]:
                 has_rows = True
                 yield rows
         except OtherKind as other:
-            records.leave_all()
+            if kind != "fields":  # there it only means that no kind fits
+                records.leave_all()
             passed_over.append(str(other))
     if has_rows:
         return
@@ -97,6 +100,17 @@ def _kind(document: Document, sheet: Sheet, header: int, *, is_alone: bool) -> s
     return None if kind in ("unknown", "dispatch") else kind
 
 
+def _check_title(document: Document, sheet: Sheet, header: int, kind: str) -> None:
+    """A sheet's tables all go by its name, so a title between them must not say something else."""
+    title = " ".join(sheet.lines_above(header)) if any(sheet.is_taken) else ""
+    session = names.session_in(sheet.name) or document.hints.session or names.session_in(document.name) or "MGP"
+    if export_names.kind_in(title) not in (None, kind) or names.session_in(title) not in (None, session):
+        raise Unreadable(
+            f"{sheet.place(header)}: the title {quoted(title)} names another kind or market than the table before. "
+            "Keep each in a sheet or file of its own."
+        )
+
+
 def _kind_from_outside(document: Document) -> str:
     if other := export_names.not_kept_in(document.base_name):
         raise OtherKind(f"It holds GME's {other}, which spotlake does not keep.")
@@ -121,6 +135,8 @@ def _read_table(sheet: Sheet, records: Records, kind: str, with_pun: bool) -> It
         if len(set(dates.names)) < records.count:
             raise Unreadable("it has several rows a day but no column 'Ora'.")
         raise OtherKind("daily means, without periods")
+    if kind == "limits":
+        raise OtherKind("export of a link's limits")
     if kind == "fields":
         return read_by_fields(records)
     if kind == "dispatch":

@@ -20,7 +20,7 @@ _DAY = ("deliveryday", "obchodnyden")
 _PERIOD = ("cisloperiody", "periodnumber", "period", "perioda")
 _PRICE = ("pricesk", "cenask")
 _JSON_BORDER = re.compile(r"(flow|atc)([A-Z][a-z]+)([A-Z][a-z]+)")
-_EXPORT_FLOW = re.compile(r"(?i)(?:flow|tok)[\s_]*([a-z]{2})(?:[^a-z<←⬅]*| to )([a-z]{2})[\s_(\[]*(?:mwh?)?[)\]]?")
+_EXPORT_FLOW = re.compile(r"(?i)(?:flow|tok)[\s_]*([a-z]{2})(?:[^a-z<←⬅]*| to )([a-z]{2})[\W_]*(?:mwh?)?\W*")
 
 
 def _seconds(text: str) -> int | None:

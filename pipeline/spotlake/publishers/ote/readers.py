@@ -111,6 +111,8 @@ def _is_chart(document: Document) -> bool:
 
 def _read_chart(document: Document) -> Iterator[Rows]:
     lines = [line for line in document.json["data"].get("dataLine") or () if line.get("point")]
+    if not all(isinstance(line.get("title"), str) for line in lines):
+        raise Unreadable("a line of the chart has no title, so nothing says what its figures are.")
     title = cell_text(document.json["graph"].get("title"))
     if re.search(r"vnitrodenn|intraday", fold(title)):
         raise OtherKind("OTE's intraday chart is a kind of file that spotlake does not keep.")
