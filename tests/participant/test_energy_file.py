@@ -136,10 +136,16 @@ def test_flags_say_what_the_file_does_not():
 
 
 @pytest.mark.parametrize(
-    "rows", ["time,value\n,kW\n{0} 10:15,8\n", "time,value,unit\n{0} 10:15,8,kW\n", "time,kW\n,kW\n{0} 10:15,8.0 kW\n"]
+    ("titles", "suffix"), [("time,value\n,kW", ""), ("time,value,unit", ",kW"), ("time,kW\n,kW", ".0 kW")]
 )
-def test_the_unit_may_stand_under_the_title_or_in_a_column(rows):
-    assert periods(rows.format(DAY)) == [(made.utc("2024-05-14T08:15Z"), 15, 0.002)]
+def test_the_unit_may_stand_under_the_title_or_in_a_column(titles, suffix):
+    found = periods(f"{titles}\n{DAY} 10:15,8{suffix}\n{DAY} 10:30,4{suffix}\n")
+    assert found == [(made.utc("2024-05-14T08:15Z"), 15, 0.002), (made.utc("2024-05-14T08:30Z"), 15, 0.001)]
+
+
+def test_a_day_that_passes_october_s_repeated_hour_once_is_told():
+    rows, _ = whole_days([AUTUMN], 60)
+    assert len(read(rows).notes) == 1 and "2024-10-27 has 02:00 twice" in read(rows[:4] + rows[5:]).notes[1]
 
 
 def test_empty_cells_are_left_out_and_told():

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from spotlake.market.periods import Integers, locate
+from spotlake.market.clock import numbered_day
+from spotlake.market.periods import Integers, locate, period_counts
 from spotlake.market.zones import zone_named
 from spotlake.model.rows import Floats
 from spotlake.parsing.dates import split_time
@@ -76,10 +77,23 @@ def read_energy(document: Document, flags: Stated) -> EnergyProfile:
         notes.append(
             f"Rows with no figure are left out: {(~filled).sum():,}, from {records.place(int(filled.argmin()))}."
         )
+    notes += _repeated_hour_notes(starts)
     mwh = amounts / (1000 if unit.startswith("k") else 1) * (1 if unit.endswith("h") else minutes / 60)
     lengths = " and ".join(map(str, dict.fromkeys(minutes[np.argsort(starts)].tolist())))
     how = f"Read {quoted(records.titles[name])} as {unit} in periods of {lengths} minutes."
     return EnergyProfile(starts[filled], minutes[filled], mwh[filled], [how, *notes])
+
+
+def _repeated_hour_notes(starts: Integers) -> list[str]:
+    """A file that runs through October's night in 24 hours may be on a clock that never changes."""
+    days, hours = locate(starts, 60)
+    is_long = period_counts(days, 60) == 25
+    return [
+        f"{numbered_day(day)} has 02:00 twice, but the file has only the first. If its clock ignores summer time, "
+        "put UTC+1 in the title of its times."
+        for day in np.unique(days[is_long]).tolist()
+        if {3, 4, 5}.intersection(hours[days == day].tolist()) == {3, 5}
+    ]
 
 
 def _is_header(names: list[str]) -> bool:
@@ -114,6 +128,8 @@ def _title_the_times(sheet: Sheet) -> None:
         if _is_header(names := list(map(fold, titles))) and (_is_header_with_unit(names) or "" in map(cell_text, row)):
             return
         at = next((at for at, cell in enumerate(row[: len(titles)]) if split_time(cell)), None)
+        if at is not None and split_time(header[at]):  # both are rows of figures, which may name their unit
+            return
         if at is not None and any(titles) and (not titles[at] or any(map(unit_in, titles))):
             header[at] = f"{titles[at]} (time)".strip()
             return

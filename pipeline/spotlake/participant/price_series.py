@@ -22,7 +22,8 @@ from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.units import named_currency
 
 _ROWS_ABOVE = 10
-_NO_PRICE = re.compile(r"(?i)(?<![a-z/])[kmg]wh?(?![a-z])|load|volume|generation|consum|flow|intraday|imbalance")
+_QUANTITY = re.compile(r"(?i)(?<![a-z/])[kmg]wh?(?![a-z])")
+_NO_PRICE = re.compile(r"(?i)load|volume|generation|consum|flow|intraday|imbalance")
 
 
 def _is_aware(cell: object) -> bool:
@@ -59,8 +60,13 @@ def _zone(document: Document, title: str) -> str:
     return zone
 
 
+def _is_per_mwh(title: str) -> bool:
+    """As in `price_eur_mwh`, where no slash can be written."""
+    return fold(title).endswith("mwh") and named_currency(title) is not None
+
+
 def _prices(document: Document, records: Records, title: str) -> Rows:
-    if _NO_PRICE.search(title) or "kwh" in fold(title):
+    if _NO_PRICE.search(title) or "kwh" in fold(title) or (_QUANTITY.search(title) and not _is_per_mwh(title)):
         raise Unreadable(
             f"the column {quoted(title)} does not hold day-ahead prices per MWh, which such a series must."
         )
