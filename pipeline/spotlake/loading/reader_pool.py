@@ -4,11 +4,12 @@ import dataclasses
 import os
 import pickle
 import queue
+import threading
 import zipfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from types import TracebackType
 
@@ -26,6 +27,8 @@ from spotlake.store.archive import Archive, Delivery
 _TASK_BYTES = 6 * MB
 _WHOLE_ZIP_BYTES = 4 * _TASK_BYTES
 _AHEAD_BYTES = 160 * MB
+_HUGE_BYTES = 300 * MB
+"""Days of quarter-hour offers. Two at once would take more than 1 GB."""
 _IN_PROCESS_BYTES = 1 * MB
 _SURE_TO_HAVE_ROWS_BYTES = MB // 16
 _PACKED_WEIGHT = 8
@@ -83,6 +86,7 @@ class ReaderPool:
         self._started: list[Process] = []
         self._ahead: deque[tuple[Future[Batch], int]] | None = None
         """Set once the last task has been handed out."""
+        self._one_huge_task = threading.Lock()
         self._is_closed = False
 
     def __enter__(self) -> "ReaderPool":
@@ -144,7 +148,8 @@ class ReaderPool:
     def _read(self, task: Task, weight: int) -> Batch:
         if weight <= _IN_PROCESS_BYTES and all(_is_text(path) for _, path in task):
             return read_task(task, self._scratch)
-        batch = self._read_apart(task)
+        with self._one_huge_task if weight > _HUGE_BYTES else nullcontext():
+            batch = self._read_apart(task)
         if batch is not None:
             return batch
         if len(task) > 1:

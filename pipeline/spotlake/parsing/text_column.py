@@ -24,7 +24,7 @@ class TextColumn(Sequence[Any]):
 
     def labels(self) -> Labels:
         encoded = self._cells.dictionary_encode(null_encoding="encode")
-        return Labels(encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_pylist())
+        return Labels(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
 
     def plain_numbers(self) -> Floats | None:
         """With NaN for an empty cell. None unless all others are plain digits with a decimal point."""

@@ -70,6 +70,7 @@ def _is_constant(column: NDArray[Any]) -> bool:
 
 def group(result: Result, blocks: list[tuple[int, Rows]]) -> Grouped | None:
     """Empties `blocks`, which pairs rows with the number of their publication. None if no row has a day and a value."""
+    blocks[:] = [(number, Rows(result, **rows.columns)) for number, rows in blocks]  # to let go column by column
     grouped = _joined(result, blocks)
     blocks.clear()
     columns = grouped.columns
@@ -111,7 +112,7 @@ def _joined(result: Result, blocks: Sequence[tuple[int, Rows]]) -> Grouped:
     for name in ("is_provisional", "is_unpriced"):
         columns[name] = join([rows.columns.get(name, False) for _, rows in blocks], bool)
     for column in (*result.series, *result.values):
-        parts = [rows.columns.get(column.name) for _, rows in blocks]
+        parts = [rows.columns.pop(column.name, None) for _, rows in blocks]
         if column.type == "VARCHAR" or column in result.series:
             seen: dict[Any, int] = {}
             codes = [_codes(part, seen) for part in parts]
