@@ -151,7 +151,7 @@ class Records:
         ceiling = CEILING_EUR_MWH if self.ceiling < math.inf and re.search("euro?mwh", name) else self.ceiling
         are_too_large = np.count_nonzero(np.abs(values[whole]) >= ceiling) > _ODD_VALUES and self._may_be_euros(name)
         if are_too_large or (found and self._habits.lacks_three_decimals):
-            return {row: f"{values[row] / 1000:.3f}" for row in whole.tolist()} | found
+            return {row: f"{values[row] / 1000:.3f}, like others in its column" for row in whole.tolist()} | found
         return found
 
     def filled_numbers(self, name: str) -> Floats:
