@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from datetime import UTC, date, datetime, timedelta
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -10,6 +11,7 @@ import psutil
 import pytest
 
 from spotlake.bundle import bundled
+from spotlake.home import Home
 from spotlake.market.sessions import calendar_sessions, rule_on, rules_of
 from tests.support import publications as made
 from tests.support.airflow_api import AirflowApi, free_port
@@ -189,3 +191,18 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
     finally:
         server.terminate()
         finish(server).ok()
+
+
+def test_a_failed_run_is_one_problem_whether_its_task_raised_or_was_killed(timetable, lake, monkeypatch):
+    from spotlake.orchestration.failures import explained, failure_callback
+
+    def context(run_id):
+        return {"dag": SimpleNamespace(dag_id="okte_dam"), "run_id": run_id}
+
+    monkeypatch.setenv("SPOTLAKE_HOME", str(lake.home))
+    with pytest.raises(KeyError), explained(Home(), context("first"), "okte DAM"):
+        raise KeyError("unforeseen")
+    for run_id, words in (("first", "KeyError: 'unforeseen'"), ("second", "okte_dam/second was killed")):
+        failure_callback("okte DAM")(context(run_id))
+        (row,) = lake.json("health")
+        assert (row["kind"], row["source"], row["session"]) == ("failed_run", "okte", "DAM") and words in row["message"]
