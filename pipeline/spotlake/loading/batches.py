@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+import pyarrow as pa
+
 from spotlake.home import Home
 from spotlake.loading.batch_commit import BatchCommit
 from spotlake.loading.gating import Warnings, pass_gate
@@ -28,7 +30,9 @@ def checked_batches(
     def checked(parts: list[Batch]) -> tuple[Batch, Warnings]:
         batch = Batch.join(parts)
         parts.clear()
-        return batch, pass_gate(home, batch)
+        warnings = pass_gate(home, batch)
+        pa.default_memory_pool().release_unused()  # what the gate and the last commit used
+        return batch, warnings
 
     with ReaderPool(home) as pool:
         parts: list[Batch] = []
@@ -39,6 +43,7 @@ def checked_batches(
             parts.append(part.select(only) if only else part)
             if progress:
                 progress({each.delivery.origin for each in part.publications})
+            del part
             if sum(each.size for each in parts) >= BATCH_VALUES:
                 yield checked(parts)
         if parts:

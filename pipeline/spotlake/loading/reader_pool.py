@@ -8,8 +8,8 @@ import threading
 import zipfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 
@@ -28,11 +28,12 @@ _TASK_BYTES = 6 * MB
 _WHOLE_ZIP_BYTES = 4 * _TASK_BYTES
 _AHEAD_BYTES = 160 * MB
 _HUGE_BYTES = 300 * MB
-"""Days of quarter-hour offers. Two at once would take more than 1 GB."""
+"""Days of quarter-hour offers are read one at a time: two would take more than 1 GB."""
 _IN_PROCESS_BYTES = 1 * MB
 _SURE_TO_HAVE_ROWS_BYTES = MB // 16
 _PACKED_WEIGHT = 8
 _MOST_PROCESSES = 4
+_PATIENCE_SECONDS = 0.1
 
 
 def _member_weights(path: Path) -> list[int] | None:
@@ -86,7 +87,9 @@ class ReaderPool:
         self._started: list[Process] = []
         self._ahead: deque[tuple[Future[Batch], int]] | None = None
         """Set once the last task has been handed out."""
-        self._one_huge_task = threading.Lock()
+        self._has_waited = threading.Event()
+        if self._size > 1:  # one core is the caller's, for as long as the others keep it busy
+            self._threads.submit(self._has_waited.wait)
         self._is_closed = False
 
     def __enter__(self) -> "ReaderPool":
@@ -96,6 +99,7 @@ class ReaderPool:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self._is_closed = True
+        self._has_waited.set()
         self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._started:
             process.kill()
@@ -111,10 +115,15 @@ class ReaderPool:
             future, weight = ahead.popleft()
             if weight > _SURE_TO_HAVE_ROWS_BYTES:
                 meanwhile()
+            if not wait([future], _PATIENCE_SECONDS).done:
+                self._has_waited.set()
             return future.result()
 
         for task, weight in self._tasks(deliveries):
+            done = [next_batch() for _ in range(len(ahead) if weight > _HUGE_BYTES else 0)]
             ahead.append((self._threads.submit(self._read, task, weight), weight))
+            while done:
+                yield done.pop(0)
             while len(ahead) > self._size and sum(weight for _, weight in ahead) > _AHEAD_BYTES:
                 yield next_batch()
         for _ in range(self._size):
@@ -148,15 +157,14 @@ class ReaderPool:
     def _read(self, task: Task, weight: int) -> Batch:
         if weight <= _IN_PROCESS_BYTES and all(_is_text(path) for _, path in task):
             return read_task(task, self._scratch)
-        with self._one_huge_task if weight > _HUGE_BYTES else nullcontext():
-            batch = self._read_apart(task)
+        batch = self._read_apart(task, is_huge=weight > _HUGE_BYTES)
         if batch is not None:
             return batch
         if len(task) > 1:
             return Batch.join([self._read([each], _TASK_BYTES) for each in task])
         return refused(task[0][0], "reading it crashed the parser or took more memory than the limit. Is it broken?")
 
-    def _read_apart(self, task: Task) -> Batch | None:
+    def _read_apart(self, task: Task, *, is_huge: bool) -> Batch | None:
         """None if the process died twice over it; once may be someone else's doing."""
         for _ in range(2):
             process = self._process()
@@ -167,7 +175,10 @@ class ReaderPool:
                 reply: Batch | Exception = pickle.load(process.stdout)
             except (EOFError, pickle.UnpicklingError, BrokenPipeError):
                 continue
-            self._idle.put(process)
+            if is_huge:
+                process.kill()  # it would keep much of the memory
+            else:
+                self._idle.put(process)
             if isinstance(reply, Exception):
                 raise reply
             return reply

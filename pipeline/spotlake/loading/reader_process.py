@@ -63,6 +63,8 @@ def main() -> None:
     os.nice(_NICENESS)
     gc.disable()
     sys.meta_path.insert(0, _WithoutPandas())
+    from pyarrow import default_memory_pool
+
     from spotlake.loading.reading import read_task
 
     with suppress(ValueError):  # a lower cap is in force
@@ -92,6 +94,7 @@ def main() -> None:
         pickle.dump(reply, replies, protocol=5)
         replies.flush()
         del reply
+        default_memory_pool().release_unused()
 
 
 if __name__ == "__main__":

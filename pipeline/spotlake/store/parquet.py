@@ -72,11 +72,20 @@ def write(home: Home, table: Table, rows: pa.Table) -> list[DataFile]:
         return list(pool.map(write_year, parts))
 
 
+def _for_writing(rows: pa.Table) -> pa.Table:
+    """Each row group would carry a column's whole dictionary, so one of ids is written out instead."""
+    rows = rows.unify_dictionaries()
+    for at, column in enumerate(rows.columns):
+        if pa.types.is_dictionary(column.type) and len(column.chunk(0).dictionary) > _ROW_GROUP // 4:
+            rows = rows.set_column(at, rows.column_names[at], column.cast(pa.string()))
+    return rows
+
+
 def _write_file(folder: Path, prefix: str, rows: pa.Table, days: tuple[int, int] | None) -> DataFile:
     path = folder / f"{prefix}-{uuid.uuid4().hex}.parquet"
     try:
         pq.write_table(
-            rows.unify_dictionaries(),
+            _for_writing(rows),
             path,
             row_group_size=_ROW_GROUP,
             store_schema=False,
