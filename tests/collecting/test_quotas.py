@@ -10,7 +10,7 @@ from spotlake.collecting.backfill import plan, side_by_side
 from spotlake.collecting.look import look
 from spotlake.collecting.selection import Selection
 from spotlake.home import Home
-from spotlake.market.sessions import rule_on, sittings
+from spotlake.market.sessions import rule_on, rules_on
 from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
 
@@ -47,7 +47,7 @@ def test_a_day_with_mgp_three_hours_late_draws_no_refusal_and_loads_each_result_
     lake, exchanges, use, real_rates
 ):
     use("gme")
-    runs = [each for each in sittings(DAY) if each.source == "gme"]
+    runs = [rule.on(DAY) for rule in rules_on(DAY) if rule.source == "gme"]
     published = {each.session: min(each.results_due, each.results_from + 13 * MINUTE) for each in runs}
     published["MGP"] += 180 * MINUTE
     real_rates.set("2026-02-10T00:00Z")

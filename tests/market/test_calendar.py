@@ -3,7 +3,13 @@ from itertools import pairwise
 
 import pytest
 
-from spotlake.market.sessions import calendar_sessions, publication_times, rules_of, sittings
+from spotlake.market.sessions import calendar_sessions, publication_times, rules_of, rules_on
+
+
+def sittings(day):
+    return [rule.on(day) for rule in rules_on(day)]
+
+
 from tests.support.publications import utc
 
 

@@ -122,11 +122,6 @@ def rules_on(day: date) -> list[SessionRule]:
     return sorted(found, key=lambda rule: (rule.source != "gme", rule.source, relative_instant(day, rule.results_from)))
 
 
-def sittings(day: date) -> list[Sitting]:
-    """As scheduled."""
-    return [rule.on(day) for rule in rules_on(day)]
-
-
 def publication_times(source: str, session: str, day: date) -> tuple[datetime, datetime] | None:
     """When results may first come and when all are due, or None if the session was not traded for that day."""
     rules = [rule for rule in rules_collecting(source, session) if rule.holds_on(day)]
