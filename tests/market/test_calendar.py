@@ -4,13 +4,11 @@ from itertools import pairwise
 import pytest
 
 from spotlake.market.sessions import calendar_sessions, publication_times, rules_of, rules_on
+from tests.support.publications import utc
 
 
 def sittings(day):
     return [rule.on(day) for rule in rules_on(day)]
-
-
-from tests.support.publications import utc
 
 
 def sitting(day, session, source="gme"):
