@@ -133,6 +133,13 @@ def test_prices_that_all_lost_their_decimal_mark_are_known_by_their_size_but_one
     ]
 
 
+@pytest.mark.parametrize(("currency", "is_refused"), [("EUR", True), ("HUF", False)])
+def test_a_row_s_own_currency_says_how_large_a_price_may_be(currency, is_refused):
+    header, *rows = (line.replace('"', "").split(",") for line in made.entsoe_export(made.DAY, "old").splitlines())
+    table = [header, *([row[0], 33_670 + hour, currency] for hour, row in enumerate(rows))]
+    assert ("may be 33.670" in read(made.delimited(table)).complaint()) == is_refused
+
+
 @pytest.mark.parametrize(
     "texts",
     [

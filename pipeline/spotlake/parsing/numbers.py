@@ -17,16 +17,12 @@ from spotlake.parsing.text import cell_text
 _EMPTY = {"", "null", "-", "n/a", "n/e"}
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SHAPE = re.compile(r"[+-]?(?=[.,]?\d)([\d.,]+)([eE][+-]?\d+)?", re.ASCII)
-_WHOLE = re.compile(r"-?\d{1,15}", re.ASCII)
-_DECIMALS = re.compile(r"[.,](\d+)$")
-_THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _EURO = re.compile(r"\s*(?:€|EUR\b)\s*")
-_DATE_SERIALS = range(20_000, 60_000)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
 
 
 @lru_cache(maxsize=65536)
-def _readings(text: str) -> tuple[float | None, float | None]:
+def readings(text: str) -> tuple[float | None, float | None]:
     """The value if the decimal mark is a point, and if it is a comma; None where that cannot be."""
     clean = _SPACED.sub("", unicodedata.normalize("NFKC", cell_text(text)).replace("−", "-").strip())
     if clean.startswith("(") and clean.endswith(")"):  # as accountants write a negative number
@@ -50,51 +46,10 @@ def marks_proved(cells: Iterable[Any]) -> set[str]:
     proved = set()
     for cell in cells:
         if isinstance(cell, str):
-            point, comma = _readings(_EURO.sub("", cell) if "€" in cell or "EUR" in cell else cell)
+            point, comma = readings(_EURO.sub("", cell) if "€" in cell or "EUR" in cell else cell)
             if (point is None) != (comma is None):
                 proved.add("." if comma is None else ",")
     return proved
-
-
-@dataclass(frozen=True)
-class Habits:
-    """How the value columns of a table that has been through a spreadsheet write their numbers."""
-
-    has_bare_whole: bool
-    """Some text is a whole number with no mark, as `210` is beside a `16,960` that was only given its thousands."""
-    largest_text: float
-    """Among the texts with decimals."""
-    lacks_three_decimals: bool
-    """Texts have three decimals or more, yet none looks like `8,395`: a spreadsheet may have made 8395 of those."""
-    keeps_zeros: bool
-    marks: frozenset[str]
-    """The decimal marks of the texts that the spreadsheet left alone."""
-
-    @classmethod
-    def of(cls, columns: Iterable[Sequence[Any]]) -> "Habits":
-        texts = {
-            cell.strip() for column in columns if str in set(map(type, column)) for cell in column if type(cell) is str
-        }
-        sizes = {text: abs(each[0] or each[1] or 0) for text in texts if (each := _readings(text)).count(None) == 1}
-        if len(marks_proved(sizes)) > 1:  # the spreadsheet has written its whole numbers with its own mark
-            sizes = {text: size for text, size in sizes.items() if size % 1}
-        decimals = [match[1] for text in sizes if (match := _DECIMALS.search(text))]
-        return cls(
-            any(_WHOLE.fullmatch(text) and int(text) for text in texts),
-            max(sizes.values(), default=0),
-            any(len(each) >= 3 for each in decimals) and not any(map(_THREE_DECIMALS.fullmatch, texts)),
-            any(each.endswith("0") for each in decimals),
-            frozenset(marks_proved(sizes)),
-        )
-
-    def mangled(self, cell: Any, value: float) -> str | None:
-        """What a whole number may have been before a spreadsheet of another locale read it."""
-        if isinstance(cell, str) and not _WHOLE.fullmatch(cell.strip()) and marks_proved([cell]) <= self.marks:
-            return None
-        stands_out = 0 < 10 * self.largest_text < abs(value)
-        if self.lacks_three_decimals and abs(value) < 1e6 and (stands_out or self.keeps_zeros or type(cell) is float):
-            return f"{value / 1000:.3f}"
-        return "a number that was taken for a date" if stands_out and value in _DATE_SERIALS else None
 
 
 def without_euro_signs(cells: Sequence[Any]) -> Sequence[Any]:
@@ -148,7 +103,7 @@ class Spelling:
 
 
 def _settled(text: str, marks: set[str], spelling: Spelling) -> float | None:
-    point, comma = _readings(text)
+    point, comma = readings(text)
     if point is None or comma is None or not abs(point - comma) > 0:
         return comma if point is None else point
     own = "." if "." in unicodedata.normalize("NFKC", text) else ","
@@ -168,7 +123,7 @@ def parse_numbers(cells: Sequence[Any], spelling: Spelling) -> tuple[Floats, dic
         value: float | None = None
         if isinstance(cell, str):
             value = settled[cell]
-            if value is None and None not in (both := _readings(cell)):
+            if value is None and None not in (both := readings(cell)):
                 faults[row] = (
                     f"could be {both[0]:.10g} or {both[1]:.10g}; write it without a thousands mark or with more digits"
                 )

@@ -19,15 +19,15 @@ from spotlake.parsing import markup
 from spotlake.parsing.account import Column, is_figure
 from spotlake.parsing.dates import Order, in_utc, serial_times, split_time
 from spotlake.parsing.document import Document
-from spotlake.parsing.numbers import Habits, Spelling, marks_proved, parse_numbers, parse_plain, without_euro_signs
+from spotlake.parsing.lost_marks import CEILING_EUR_MWH, Habits
+from spotlake.parsing.numbers import Spelling, marks_proved, parse_numbers, parse_plain, without_euro_signs
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import cell_text, fold, quoted
 from spotlake.parsing.text_column import TextColumn
 
 T = TypeVar("T")
 
-CEILING_MW, CEILING_EUR_MWH = 100_000.0, 10_000.0
-"""Above any zone's load, and above any market's price limit."""
+_CEILING_IN_OTHER_MONEY = 1_000_000.0
 _ODD_VALUES = 2
 """So many may be past a ceiling and yet be true."""
 _OTHER_MONEY = re.compile(r"(?i)(?<![^\W\d_])(czk|k[cč]|ron|lei|huf|ft|pln|bgn|gbp)(?![^\W\d_])")
@@ -56,7 +56,7 @@ class Records:
         self.count = len(columns[0]) if columns else 0
         self.usual_marks = decimal_marks
         self.ceiling = ceiling
-        """Whole numbers of this size have lost a decimal mark, unless they are in another money than euros."""
+        """Whole numbers of this size have lost a decimal mark. A column of prices has a ceiling of its own."""
         self._is_respelt = is_respelt
         names = _names(titles)
         self.titles = {name: title for name, title in zip(names, titles, strict=True) if name}
@@ -128,7 +128,7 @@ class Records:
         if isinstance(cells, TextColumn) and self._mark == "." and (numbers := cells.plain_numbers()) is not None:
             return numbers
         plain = parse_plain(cells, self._mark if isinstance(cells[0], str) else None) if self.count else np.empty(0)
-        if plain is None and self._is_respelt and self._may_be_euros(name):
+        if plain is None and self._is_respelt and np.all(self._may_be_euros(name)):
             cells = without_euro_signs(cells)
         spelling = Spelling(lambda: self._proved_marks, self._unopposed_marks, self._is_respelt)
         values, faults = parse_numbers(cells, spelling) if plain is None else (plain, {})
@@ -139,18 +139,25 @@ class Records:
             self.fault(row, name, cause)
         return values
 
-    def _may_be_euros(self, name: str) -> bool:
-        is_other = _OTHER_MONEY.search(self.titles[name]) or self.find("currency")
-        return not is_other and self.document.hints.currency in (None, "EUR")
+    def _may_be_euros(self, name: str) -> Flags | bool:
+        if self.find("currency"):
+            return np.array([cell_text(cell).upper() in ("EUR", "") for cell in self._columns["currency"].cells])
+        return not _OTHER_MONEY.search(self.titles[name]) and self.document.hints.currency in (None, "EUR")
+
+    def _are_too_large(self, name: str, values: Floats) -> bool:
+        is_large = (np.abs(values) >= CEILING_EUR_MWH) & (values == np.floor(values))
+        if self.ceiling == math.inf or not is_large.any():
+            return False
+        ceiling = CEILING_EUR_MWH if re.search("^price|euro?mwh", name) else self.ceiling
+        ceilings = np.where(self._may_be_euros(name), ceiling, _CEILING_IN_OTHER_MONEY)
+        return int(np.count_nonzero(is_large & (np.abs(values) >= ceilings))) > _ODD_VALUES
 
     def _mangled(self, name: str, cells: Sequence[Any], values: Floats) -> dict[int, str]:
         """What whole numbers may have been. Once one is known to have lost its decimal mark, none is trusted."""
         whole = np.flatnonzero((values != 0) & (values == np.floor(values)))
         large = whole[np.abs(values[whole]) >= 1000].tolist() if self._proved_marks else []
         found = {row: was for row in large if (was := self._habits.mangled(cells[row], values[row]))}
-        ceiling = CEILING_EUR_MWH if self.ceiling < math.inf and re.search("euro?mwh", name) else self.ceiling
-        are_too_large = np.count_nonzero(np.abs(values[whole]) >= ceiling) > _ODD_VALUES and self._may_be_euros(name)
-        if are_too_large or (found and self._habits.lacks_three_decimals):
+        if self._are_too_large(name, values) or (found and self._habits.lacks_three_decimals):
             return {row: f"{values[row] / 1000:.3f}, like others in its column" for row in whole.tolist()} | found
         return found
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from spotlake.parsing.account import is_figure
 from spotlake.parsing.document import Document
-from spotlake.parsing.records import CEILING_MW, Records
+from spotlake.parsing.lost_marks import CEILING_MW
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, Refusal, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import data_rows

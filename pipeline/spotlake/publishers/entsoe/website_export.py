@@ -14,6 +14,7 @@ from spotlake.parsing.account import NotKept
 from spotlake.parsing.cut_days import cut_rows, is_midnight
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
+from spotlake.parsing.lost_marks import CEILING_EUR_MWH
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.sheets import Sheet
@@ -148,6 +149,7 @@ def _read_workbook(document: Document) -> Iterator[Rows]:
             records = Records(
                 document, titles, [list(intervals.values()), *columns], places.__getitem__, ".", is_respelt=True
             )
+            records.ceiling = CEILING_EUR_MWH
             records.add_column("Area", areas[start])
             yield from _prices(records, fold(titles[0]))
 

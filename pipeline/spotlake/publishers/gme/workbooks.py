@@ -9,7 +9,8 @@ from spotlake.model.rows import Labels, Rows
 from spotlake.parsing.account import NotKept
 from spotlake.parsing.dates import split_time
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import CEILING_EUR_MWH, Records
+from spotlake.parsing.lost_marks import CEILING_EUR_MWH
+from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import NoResults, OtherKind, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.table_rows import says_total

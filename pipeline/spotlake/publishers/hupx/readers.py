@@ -15,7 +15,8 @@ from spotlake.model.rows import NO_DAY, Labels, Rows
 from spotlake.parsing.account import NotKept, is_figure
 from spotlake.parsing.dates import day_readings
 from spotlake.parsing.document import Document, Reader
-from spotlake.parsing.records import CEILING_EUR_MWH, CEILING_MW, Records, first_object, from_json
+from spotlake.parsing.lost_marks import CEILING_EUR_MWH, CEILING_MW
+from spotlake.parsing.records import Records, first_object, from_json
 from spotlake.parsing.refusals import NoResults, Unreadable
 from spotlake.parsing.sheets import Sheet
 from spotlake.parsing.tables import any_starts, filled_tables, has_table
