@@ -143,6 +143,15 @@ def test_a_link_s_limits_are_not_taken_for_its_transits():
     assert refusal.outcome == "skipped" and "limits" in str(refusal)
 
 
+def test_a_note_beside_the_date_that_opens_a_day_does_not_hide_it_and_unread_rows_are_a_refusal():
+    top = [["14.05.2024 00:00 - 16.05.2024 00:00 - CET"], ["MTU", "BZN|HU"], [None, "Day-ahead Price"]]
+    top.append([None, "[EUR/MWh]"])
+    hours = [[f"{hour:02}:00 - {(hour + 1) % 24:02}:00", hour + 0.5] for hour in range(24)]
+    found = read(made.workbook({"1": [*top, *hours, ["15.05.2024", None, "checked"], *hours]}))
+    assert found.values("prices", "delivery_day") == [DAY] * 24 + [NEXT] * 24
+    assert read(made.workbook({"1": [*top, *(row[::-1] for row in hours)]})).refusal.outcome == "rejected"
+
+
 def test_only_a_near_miss_is_asked_about_its_columns():
     near = read(made.delimited(OKTE).replace("Delivery day", "Trading date")).complaint()
     assert "'OKTE export', but without 'Delivery day'. Is a column missing or renamed?" in near

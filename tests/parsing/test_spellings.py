@@ -120,6 +120,11 @@ def test_one_lost_decimal_comma_casts_doubt_on_the_small_whole_numbers_of_other_
     assert "2025-03-25 period 24: Nord '500' may be 0.500" in saved(table, "Acquisti").complaint()
 
 
+def test_the_noise_of_a_binary_fraction_casts_no_doubt_on_whole_numbers():
+    table = export([MARCH_4], values=lambda hour: [1629.0 if hour == 1 else "2308,8000000000002"])
+    assert saved(table, "Acquisti").values("volumes", "bought_mwh")[:2] == pytest.approx([1629, 2308.8])
+
+
 def test_volumes_that_all_lost_their_decimal_comma_are_known_by_their_size():
     assert "may be 8.395" in saved(export([MARCH_4], values=lambda hour: [8395 * hour]), "Acquisti").complaint()
 

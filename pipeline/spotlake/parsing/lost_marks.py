@@ -12,6 +12,8 @@ CEILING_MW, CEILING_EUR_MWH = 100_000.0, 10_000.0
 _WHOLE = re.compile(r"-?\d{1,15}", re.ASCII)
 _DECIMALS = re.compile(r"[.,](\d+)$")
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMALS_OF_NOISE = 10
+"""`2308,8000000000002` has one decimal, and what is left of a binary fraction."""
 _DATE_SERIALS = range(20_000, 60_000)
 
 
@@ -41,7 +43,8 @@ class Habits:
         return cls(
             any(_WHOLE.fullmatch(text) and int(text) for text in texts),
             max(sizes.values(), default=0),
-            any(len(each) >= 3 for each in decimals) and not any(map(_THREE_DECIMALS.fullmatch, texts)),
+            any(3 <= len(each) < _DECIMALS_OF_NOISE for each in decimals)
+            and not any(map(_THREE_DECIMALS.fullmatch, texts)),
             any(each.endswith("0") for each in decimals),
             frozenset(marks_proved(sizes)),
         )

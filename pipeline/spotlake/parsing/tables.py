@@ -63,7 +63,9 @@ def from_sheet(
 def _note_dashes(document: Document, titles: Sequence[str], columns: Sequence[Sequence[Any]], own: list[int]) -> None:
     """Publishers write a dash for "no value", and an accounting format writes one for 0."""
     for at in own:
-        rows = (row for row, cell in enumerate(columns[at]) if cell in _DASHES) if _DASHES & {*columns[at]} else ()
+        cells = columns[at]
+        may_have = "-" in cells or (bool(cells) and type(cells[0]) is str and not _DASHES.isdisjoint(cells))
+        rows = (row for row, cell in enumerate(cells) if cell in _DASHES) if may_have else ()
         if any(is_figure(columns[other][row]) for row in rows for other in own):
             document.warn(
                 "dash_for_zero",

@@ -123,11 +123,10 @@ def _dated_rows(document: Document, sheet: Sheet, header: int, end: int, column:
     for number, cell in cells.items():
         if _HOURS.fullmatch(cell_text(cell)):
             intervals[number] = f"{day} {cell_text(cell)}"
-        elif cell in days and sum(each != "" for each in sheet.rows[number]) == 1:
+            sheet.is_taken[number] = True
+        elif cell in days:
             day = days[cell]
-        else:
-            continue
-        sheet.is_taken[number] = True
+            sheet.is_taken[number] = sum(each != "" for each in sheet.rows[number]) == 1
     return title[2], intervals
 
 
@@ -138,10 +137,12 @@ def _read_workbook(document: Document) -> Iterator[Rows]:
         areas, names, units = ([*map(cell_text, row), *[""] * 99] for row in sheet.rows[header : header + 3])
         first = list(map(fold, areas)).index("mtu")
         clock, intervals = _dated_rows(document, sheet, header, end, first)
+        if not intervals:
+            continue
         numbers = list(intervals)
-        width = max((len(sheet.rows[number]) for number in numbers), default=0)
+        width = max(len(sheet.rows[number]) for number in numbers)
         bounds = [at for at, area in enumerate(areas) if fold(area).startswith("bzn")]
-        for start, stop in zip(bounds, [*bounds[1:], width], strict=True) if numbers else ():
+        for start, stop in zip(bounds, [*bounds[1:], width], strict=True):
             own = [*range(start, stop), *(at for at in range(bounds[0]) if at != first and start == bounds[0])]
             titles = [f"MTU ({clock})", *(f"{names[at]} {units[at]}".strip() for at in own)]
             columns = [[row[at] if at < len(row := sheet.rows[number]) else "" for number in numbers] for at in own]
@@ -152,6 +153,8 @@ def _read_workbook(document: Document) -> Iterator[Rows]:
             records.ceiling = CEILING_EUR_MWH
             records.add_column("Area", areas[start])
             yield from _prices(records, fold(titles[0]))
+    if not any(any(sheet.is_taken) for sheet, _ in tables):
+        raise no_rows(document)
 
 
 def _other_kind(document: Document) -> str | None:
