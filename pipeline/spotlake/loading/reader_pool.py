@@ -4,12 +4,12 @@ import dataclasses
 import os
 import pickle
 import queue
-import threading
 import zipfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
@@ -20,6 +20,7 @@ from spotlake.loading import reader_process
 from spotlake.loading.formats import READERS
 from spotlake.loading.reader_process import Process
 from spotlake.loading.reading import Batch, Task, read_task, refused
+from spotlake.loading.workers import Workers
 from spotlake.parsing.containers import members_of
 from spotlake.parsing.refusals import Unreadable
 from spotlake.store.archive import Archive, Delivery
@@ -82,14 +83,12 @@ class ReaderPool:
         self._archive = Archive(home)
         self._scratch = home.scratch
         self._size = min(os.cpu_count() or 1, _MOST_PROCESSES)
-        self._threads = ThreadPoolExecutor(self._size)
+        self._threads = Workers(max(self._size - 1, 1))
+        """One core is the caller's, until it has to wait."""
         self._idle: queue.SimpleQueue[Process] = queue.SimpleQueue()
         self._started: list[Process] = []
         self._ahead: deque[tuple[Future[Batch], int]] | None = None
         """Set once the last task has been handed out."""
-        self._has_waited = threading.Event()
-        if self._size > 1:  # one core is the caller's, for as long as the others keep it busy
-            self._threads.submit(self._has_waited.wait)
         self._is_closed = False
 
     def __enter__(self) -> "ReaderPool":
@@ -99,11 +98,9 @@ class ReaderPool:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self._is_closed = True
-        self._has_waited.set()
-        self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._started:
             process.kill()
-        self._threads.shutdown()
+        self._threads.join()
         for process in self._started:
             reader_process.end(process)
 
@@ -116,12 +113,12 @@ class ReaderPool:
             if weight > _SURE_TO_HAVE_ROWS_BYTES:
                 meanwhile()
             if not wait([future], _PATIENCE_SECONDS).done:
-                self._has_waited.set()
+                self._threads.grow_to(self._size)
             return future.result()
 
         for task, weight in self._tasks(deliveries):
             done = [next_batch() for _ in range(len(ahead) if weight > _HUGE_BYTES else 0)]
-            ahead.append((self._threads.submit(self._read, task, weight), weight))
+            ahead.append((self._threads.submit(partial(self._read, task, weight)), weight))
             while done:
                 yield done.pop(0)
             while len(ahead) > self._size and sum(weight for _, weight in ahead) > _AHEAD_BYTES:
@@ -155,6 +152,8 @@ class ReaderPool:
             yield task, total
 
     def _read(self, task: Task, weight: int) -> Batch:
+        if self._is_closed:
+            raise InterruptedError
         if weight <= _IN_PROCESS_BYTES and all(_is_text(path) for _, path in task):
             return read_task(task, self._scratch)
         batch = self._read_apart(task, is_huge=weight > _HUGE_BYTES)
