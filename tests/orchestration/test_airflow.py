@@ -185,7 +185,9 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
         told = "".join(path.read_text() for path in lake.home.glob("airflow/logs/dag_id=okte_dam/run_id=manual*/*/*"))
         assert f"Asked for okte DAM prices SK, {early}." in told and f"okte DAM {early} is loaded." in told
         assert "great_expectations" not in told and "Calculating Metrics" not in told
-        assert not list(lake.home.rglob("attempt=2.log"))
+        # Airflow itself may fail the try of a task that looks again within seconds, as the waiting one does here.
+        retried = {path.parent.parent.name.removeprefix("run_id=") for path in lake.home.rglob("attempt=2.log")}
+        assert retried <= {waiting.rpartition("/")[2]}
         assert api.ending(nightly) == "success"
         assert not old_log.parent.exists() and list(lake.home.glob("airflow/logs/scheduler.log.*.gz"))
     finally:

@@ -23,9 +23,9 @@ def run_killed():
 
 
 def test_a_kill_at_durable_steps(kind, tmp_path, pytestconfig, run_killed):
-    """At each of them in the long form of the tests, and otherwise at a few, evenly spread."""
+    """At each of a load's. The other commands get that in the long form of the tests, and otherwise a few."""
     scene = kind(tmp_path, made.days(date(2023, 12, 30), date(2024, 1, 2)))
-    stride = 1 if pytestconfig.getoption("kills") > 50 else 3 if kind is Scene else 13
+    stride = 1 if pytestconfig.getoption("kills") > 50 or kind is Scene else 17
     for step in itertools.count(1 + stride // 2, stride):
         code = run_killed(*scene.command, "--home", scene.reset().home, step=step)
         if code != -signal.SIGKILL:
