@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from spotlake.quality import gate
+from spotlake.quality.distinct_rows import kinds_of, one_of_each
 from tests.support import publications as made
 from tests.support.driver import Driver
 from tests.support.publications import DAY, curve
@@ -23,7 +23,8 @@ def test_each_row_is_judged_by_an_equal_one(seed):
     table = pa.table({name: [pool[at] for at in dice.integers(len(pool), size=60)] for name, pool in pools.items()})
     chunks = [table.slice(at, 30) for at in (0, 30)]
     encoded = pa.concat_tables(each.set_column(1, "currency", each["currency"].dictionary_encode()) for each in chunks)
-    firsts, kinds = gate._distinct_rows(encoded)
+    kinds = kinds_of(encoded.select([0, 1]), within=kinds_of(encoded.select([2, 3])))
+    firsts = one_of_each(kinds)
     assert table.take(firsts[kinds]) == table
     assert len(firsts) == len({tuple(row.values()) for row in table.to_pylist()})
 

@@ -16,6 +16,11 @@ from spotlake import limits
 Process = subprocess.Popen[bytes]
 _NICENESS = 4
 """The parent's gate and commits cannot be shared out, so they come first."""
+_THRIFT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # a page fault for each 2 MB, not for each 4 KB
+}
 _spare: list[Process] = []
 
 
@@ -23,14 +28,13 @@ def start() -> Process:
     """Its first reply says that it is ready."""
     with suppress(IndexError):
         return _spare.pop()
-    thrift = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __spec__.name],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         pipesize=limits.MB,
-        env={**os.environ, **thrift, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env={**os.environ, **_THRIFT, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
     )
 
 

@@ -39,6 +39,14 @@ def flags(column: Any) -> Flags:
     return np.asarray(column.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def with_dictionaries(table: pa.Table) -> pa.Table:
+    """Text that is about to be repeated for many rows."""
+    for at, column in enumerate(table.columns):
+        if column.type == pa.string():
+            table = table.set_column(at, table.column_names[at], column.combine_chunks().dictionary_encode())
+    return table
+
+
 @dataclass(frozen=True)
 class SeriesDays:
     """`days` has a row per series-day of each publication; `rows` has their periods and values, in the same order."""
@@ -94,8 +102,7 @@ class SeriesDays:
             elif name in ("delivery_start", "delivery_end"):
                 columns[name] = self._starts(counts, periods_later=int(name == "delivery_end"))
             else:
-                column = self.days[name].combine_chunks()
-                columns[name] = (column.dictionary_encode() if column.type == pa.string() else column).take(owners)
+                columns[name] = with_dictionaries(self.days.select([name]))[0].take(owners)
         return pa.table(columns)
 
     def _starts(self, counts: Integers, periods_later: int) -> pa.Array:

@@ -43,7 +43,7 @@ class Sheet:
     def _below_top(self) -> list[tuple[int, list[str]]]:
         """The later rows that have no number, as a header has none."""
         rows = enumerate(self.rows[_HEADER_WITHIN_ROWS:], _HEADER_WITHIN_ROWS)
-        return [(number, _names(row)) for number, row in rows if any(row) and not _has_number(row)]
+        return [(number, _names(row)) for number, row in rows if row and type(row[0]) is str and _is_words(row)]
 
     @cached_property
     def is_taken(self) -> bytearray:
@@ -89,6 +89,10 @@ def _names(row: Sequence[Any]) -> list[str]:
 
 def _width(row: Sequence[Any]) -> int:
     return sum(cell != "" for cell in row)
+
+
+def _is_words(row: Sequence[Any]) -> bool:
+    return any(row) and not _has_number(row)
 
 
 def _has_number(row: Sequence[Any]) -> bool:

@@ -18,6 +18,7 @@ _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"[^\W\d]{5,}|[a-z]{2,}")
 _ERROR_VALUE = re.compile(r"#(?:#+|[^\s\d]+[!?]|DIV/0!|N/[AD]|NV|NENÍ_\w+|HIÁNYZIK|NEDOSTUPNÝ)")
 _LAST_PERIOD = 100
+_NUMBERS = (float, int)
 
 Row = Sequence[Any]
 
@@ -30,12 +31,17 @@ def data_rows(
     In a file that `is_typed` by a person, so is any other row with content that is no total, comment or row of units.
     """
     key_columns = [at for at, name in enumerate(names) if name in keys]
+    is_plain = sheet.delimiter is None and len(key_columns) == 2 and not not_kept.rows
+    first, last = key_columns if is_plain else (0, 0)
     found: list[int] = []
     if header >= 0:
         sheet.is_taken[header] = True
     for number, row in enumerate(sheet.rows[header + 1 :], header + 1):
         if number in sheet.headers:
             break
+        if is_plain and type(row[first]) in _NUMBERS and type(row[last]) in _NUMBERS:
+            found.append(number)  # as nearly every row of a long workbook is
+            continue
         cells = [row[at] for at in key_columns if at < len(row)]
         with_digits = sum(not isinstance(cell, str) or _DIGIT.search(cell) is not None for cell in cells)
         if (not_kept.rows and not_kept.has_row(row)) or (with_digits == 1 and _is_title(row, is_typed)):

@@ -9,7 +9,7 @@ from spotlake.market.periods import Integers, period_counts, periods_text
 from spotlake.market.sessions import first_traded_hour, is_partial
 from spotlake.quality.grouping import Grouped, repeats_previous
 
-_UNITS = {60: "hours", 30: "half-hours", 15: "quarter-hours"}
+_UNITS = {60: "hour", 30: "half-hour", 15: "quarter-hour"}
 _CLOCK_CHANGES = {23: " (clocks go forward)", 25: " (clocks go back)"}
 
 
@@ -66,7 +66,7 @@ def completeness(grouped: Grouped) -> dict[str, Any]:
             if first[at] > 1:
                 session = grouped.names["session"][grouped.first("session")[at]]
                 whole = f"{session} on {day} covers the {expected} from {first[at]} to {last[at]}"
-            words[at] = f"has {len(own)} {_UNITS[minutes[at]]}, but {whole}{change}: {listed}"
+            words[at] = f"has {len(own)} {_UNITS[minutes[at]]}{'s' * (len(own) != 1)}, but {whole}{change}: {listed}"
         else:
             words[at] = f"on {day}{change}: {listed}"
     return {

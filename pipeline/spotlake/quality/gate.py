@@ -15,7 +15,8 @@ from spotlake.errors import SpotlakeError
 from spotlake.market.periods import Integers, periods_text
 from spotlake.model.ledger import Finding
 from spotlake.model.results import PRICES
-from spotlake.model.series_days import SeriesDays, integers
+from spotlake.model.series_days import SeriesDays, integers, with_dictionaries
+from spotlake.quality.distinct_rows import kinds_of, one_of_each
 from spotlake.quality.suites import Suite, batch_definition, load_suite
 
 _ONE_AT_A_TIME = threading.Lock()
@@ -30,57 +31,52 @@ def check(batch: SeriesDays, own_suites: Path) -> list[tuple[int, Finding]]:
     """Each failed expectation, with the number of the series-day that failed it."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         by_row = load_suite(batch.result.name, own_suites)
-        known = dict.fromkeys([*(column.name for column in batch.result.table.columns), *batch.days.column_names])
-        known.pop("publication_id")
-        rows = batch.expand([name for name in known if name in by_row.words] or ["period"])
-        owners = batch.owners()
-        found: list[tuple[int, Finding]] = []
-        for suite_name in ("series_days", "price_days") if batch.result is PRICES else ("series_days",):
-            by_day = load_suite(suite_name, own_suites)
-            days = batch.days.select(
-                [name for name in batch.days.column_names if name in by_day.words] or ["row_count"]
-            )
-            for expectation, failed in _failures(by_day, days, batch.publication_days):
-                found += _findings(batch, expectation, failed, days.take(failed), None)
-        for expectation, failed in _failures(by_row, rows, lambda: batch.publication_days()[owners]):
-            found += _findings(
-                batch, expectation, owners[failed], rows.take(failed), integers(batch.rows["period"])[failed]
-            )
-        return found
+        day_suites = ("series_days", "price_days") if batch.result is PRICES else ("series_days",)
+        found = [each for name in day_suites for each in _check_days(batch, load_suite(name, own_suites))]
+        return [*found, *_check_rows(batch, by_row)]
+
+
+def _check_days(batch: SeriesDays, suite: Suite) -> Iterator[tuple[int, Finding]]:
+    days = batch.days.select([name for name in batch.days.column_names if name in suite.words] or ["row_count"])
+    for expectation, failed in _failures(suite, days.take, kinds_of(days), batch.publication_days):
+        yield from _findings(batch, expectation, failed, days.take(failed), None)
+
+
+def _check_rows(batch: SeriesDays, suite: Suite) -> Iterator[tuple[int, Finding]]:
+    known = dict.fromkeys([*(column.name for column in batch.result.table.columns), *batch.days.column_names])
+    names = [name for name in known if name in suite.words and name != "publication_id"] or ["period"]
+    of_days = [name for name in names if name in batch.days.column_names and name not in batch.rows.column_names]
+    owners, rows = batch.owners(), batch.expand(name for name in names if name not in of_days)
+    days = with_dictionaries(batch.days.select(of_days))
+
+    def take(numbers: Integers) -> pa.Table:
+        their_days = owners[numbers]
+        return pa.table(
+            {name: days[name].take(their_days) if name in of_days else rows[name].take(numbers) for name in names}
+        )
+
+    kinds = kinds_of(rows, within=kinds_of(days)[owners])
+    for expectation, failed in _failures(suite, take, kinds, lambda: batch.publication_days()[owners]):
+        periods = integers(batch.rows["period"].take(failed))
+        yield from _findings(batch, expectation, owners[failed], take(failed), periods)
 
 
 def _judges_each_row(expectation: Any) -> bool:
     return getattr(expectation, "mostly", None) == 1 and not _COMPARES_ROWS.search(expectation.expectation_type)
 
 
-def _failures(suite: Suite, table: pa.Table, day_groups: Callable[[], Integers]) -> Iterator[tuple[Any, Integers]]:
+def _failures(
+    suite: Suite, take: Callable[[Integers], pa.Table], kinds: Integers, day_groups: Callable[[], Integers]
+) -> Iterator[tuple[Any, Integers]]:
     """An expectation about many rows, such as a mean, is run on each file's day, so the batch cannot sway it."""
-    if not len(table):
+    if not len(kinds):
         return
-    firsts, kinds = _distinct_rows(table)
-    for expectation, failed in _failed_rows(suite, table.take(firsts)):
-        yield expectation, np.flatnonzero(np.isin(np.arange(len(firsts)), failed)[kinds])
+    examples = one_of_each(kinds)
+    for expectation, failed in _failed_rows(suite, take(examples)):
+        yield expectation, np.flatnonzero(np.isin(np.arange(len(examples)), failed)[kinds])
     if others := [each for each in suite.expectations if not _judges_each_row(each)]:
-        for _, day in table.to_pandas(date_as_object=False).groupby(day_groups()):
+        for _, day in take(np.arange(len(kinds))).to_pandas(date_as_object=False).groupby(day_groups()):
             yield from _validate(suite, others, day)
-
-
-def _distinct_rows(table: pa.Table) -> tuple[Integers, Integers]:
-    """One row of each kind, and each row's kind. Equal rows get equal verdicts, and zones often share a price."""
-    kinds, count = np.zeros(len(table), np.int64), 1
-    for column in table.unify_dictionaries().columns:
-        values = column.combine_chunks()
-        codes, distinct = _codes(values.indices if pa.types.is_dictionary(values.type) else values)
-        if distinct > 1:
-            kinds, count = _codes(pa.array(kinds * distinct + codes)) if count > 1 else (codes, distinct)
-    firsts = np.empty(count, np.int64)
-    firsts[kinds] = np.arange(len(kinds))
-    return firsts, kinds
-
-
-def _codes(values: pa.Array) -> tuple[Integers, int]:
-    encoded = values.dictionary_encode(null_encoding="encode")
-    return integers(encoded.indices), len(encoded.dictionary)
 
 
 def _failed_rows(suite: Suite, rows: pa.Table) -> list[tuple[Any, Integers]]:

@@ -88,6 +88,7 @@ def _write_file(folder: Path, prefix: str, rows: pa.Table, days: tuple[int, int]
             _for_writing(rows),
             path,
             row_group_size=_ROW_GROUP,
+            write_batch_size=16_384,
             store_schema=False,
             write_statistics=[name for name in _WITH_STATISTICS if name in rows.column_names],
             write_page_checksum=True,
