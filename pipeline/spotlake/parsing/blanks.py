@@ -22,7 +22,7 @@ def _blank_days(blocks: Sequence[Rows]) -> set[int]:
     if not any(rows.any() for rows in empty):
         return set()
     days, is_empty = np.concatenate([block.columns["delivery_day"] for block in blocks]), np.concatenate(empty)
-    return set(np.setdiff1d(days[is_empty], days[~is_empty]).tolist()) - {NO_DAY}
+    return set(days[is_empty & ~np.isin(days, days[~is_empty])].tolist()) - {NO_DAY}
 
 
 def traded_without_prices(blocks: Sequence[Rows]) -> Iterator[Finding]:

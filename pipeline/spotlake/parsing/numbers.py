@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -70,10 +71,11 @@ def parse_plain(cells: Sequence[Any], mark: str | None) -> Floats | None:
                 return None
             numbers = _floats(joined.replace(b",", b"."), len(cells))
         elif set(map(type, cells)) <= {float, int}:
-            numbers = np.array(cells, dtype=np.float64)
+            numbers = np.empty(len(cells))
+            struct.pack_into(f"{len(cells)}d", numbers.data, 0, *cells)  # a third of the time of np.array
         else:
             return None
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, struct.error):
         return None
     return numbers if len(numbers) == len(cells) and np.isfinite(numbers).all() else None
 
