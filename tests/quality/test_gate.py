@@ -58,3 +58,25 @@ def test_the_command_s_lean_import_gives_the_verdicts_of_the_full_one(tmp_path):
     assert b" great_expectations " in ran.stdout and b" sqlalchemy " not in ran.stdout
     assert lean.rows(CHECKS) == full.rows(CHECKS)
     assert {row[1] for row in lean.rows(CHECKS)} >= {rule["type"] for rule in rules}
+
+
+@pytest.mark.slow
+def test_the_lean_import_finds_every_expectation_of_the_full_one():
+    script = """
+import sys
+from spotlake.quality import lean_import, suites
+if sys.argv[1:]:
+    lean_import.claim_process()
+suites.batch_definition()
+from great_expectations.expectations import registry
+for kind in sys.argv[1:]:
+    lean_import.import_expectation(kind)
+for kind in sorted(registry.list_registered_expectation_implementations()):
+    print(kind, *(base.__name__ for base in registry.get_expectation_impl(kind).__mro__))
+"""
+
+    def registered(*kinds):
+        return subprocess.check_output([sys.executable, "-c", script, *kinds], text=True).splitlines()
+
+    full = registered()
+    assert len(full) > 50 and registered(*(line.split()[0] for line in full)) == full

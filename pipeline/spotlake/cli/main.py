@@ -112,6 +112,7 @@ def main() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps hundreds of MB that are free
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing uses them, and they spin as they start
     gc.set_threshold(50_000)  # most objects come from imports, and are never garbage
+    sys.setswitchinterval(0.0005)  # a reader idles until the thread that takes its reply has had its turns
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

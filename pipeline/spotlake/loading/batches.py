@@ -25,7 +25,7 @@ def checked_batches(
     only: Callable[[Publication], bool] | None = None,
     near_end: Callable[[], None] | None = None,
 ) -> Iterator[tuple[Batch, Warnings]]:
-    """`near_end` is called if there are rows, once all is read: from then on a core is free."""
+    """`near_end` is called if there are rows, once so little is left to read that a core is free."""
 
     def checked(parts: list[Batch]) -> tuple[Batch, Warnings]:
         batch = Batch.join(parts)
@@ -37,7 +37,7 @@ def checked_batches(
     with ReaderPool(home) as pool:
         parts: list[Batch] = []
         for part in pool.read(deliveries, meanwhile=batch_definition):
-            if near_end and part.tables and pool.has_read_all():
+            if near_end and part.tables and pool.has_core_to_spare():
                 near_end()
                 near_end = None
             parts.append(part.select(only) if only else part)

@@ -129,8 +129,9 @@ class ReaderPool:
         while ahead:
             yield next_batch()
 
-    def has_read_all(self) -> bool:
-        return self._ahead is not None and all(future.done() for future, _ in self._ahead)
+    def has_core_to_spare(self) -> bool:
+        """Whether fewer tasks are left than there are cores."""
+        return self._ahead is not None and sum(not future.done() for future, _ in self._ahead) < self._size
 
     def _end_idle(self) -> None:
         """Gives back a reader's memory while the last batches are committed."""

@@ -81,8 +81,8 @@ def parse_plain(cells: Sequence[Any], mark: str | None) -> Floats | None:
 
 
 def _floats(lines: bytes, count: int) -> Floats:
-    """Arrow parses many times faster than Python, but a call costs as much as a thousand numbers."""
-    if count < 1000:
+    """Arrow parses many times faster than Python, but a call costs as much as two hundred numbers."""
+    if count < 200:
         return np.fromiter(map(float, lines.split(b"\n")), np.float64)
     breaks = np.flatnonzero(np.frombuffer(b"\n" + lines + b"\n", np.uint8) == ord("\n"))
     offsets = (breaks - np.arange(len(breaks))).astype(np.int32)

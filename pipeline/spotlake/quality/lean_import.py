@@ -1,7 +1,7 @@
-"""Imports Great Expectations without its connectors to databases, Spark and clouds, which are half of its import.
+"""Imports Great Expectations without its connectors, its pages and the expectations that no suite names.
 
-The gate only ever hands it a pandas frame. A notebook or an Airflow worker may have other uses for it, so this is
-done only in a process that is spotlake's own, and only with a release that it has been tried on.
+They are over half of its import, and the gate only ever hands it a pandas frame. A notebook or an Airflow worker may
+have other uses for it, so this is done only in spotlake's own process, and only with a release that it was tried on.
 """
 
 import importlib.util
@@ -17,8 +17,8 @@ _TRIED_ON = "1.25."
 _OPTIONAL = re.compile(r"sqlalchemy|boto3|botocore|psycopg2|pyspark|snowflake|azure|google|IPython")
 """It takes these for not installed, as they often are."""
 _UNUSED = re.compile(
-    r"altair|great_expectations\.datasource\.fluent\."
-    r"(fabric|data_asset\.path\.(spark|pandas)\.\w+|(?!(pandas|invalid|sql)_datasource)\w+_datasource)"
+    r"altair|great_expectations\.(render\.view\.view|expectations\.core\.expect_\w+|datasource\.fluent\."
+    r"(fabric|data_asset\.path\.(spark|pandas)\.\w+|(?!(pandas|invalid|sql)_datasource)\w+_datasource))"
 )
 
 _is_own_process = False
@@ -40,10 +40,14 @@ class _Placeholder(ModuleType):
 
 
 class _Finder:
+    def __init__(self, wanted: str | None) -> None:
+        self._wanted = wanted
+
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if _OPTIONAL.fullmatch(name):
             raise ModuleNotFoundError(name, name=name)
-        return ModuleSpec(name, self) if _UNUSED.fullmatch(name) else None  # type: ignore[arg-type]
+        is_unused = name != self._wanted and _UNUSED.fullmatch(name)
+        return ModuleSpec(name, self) if is_unused else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
         return _Placeholder(spec.name)
@@ -53,16 +57,25 @@ class _Finder:
 
 
 @contextmanager
-def leaving_out_the_unused() -> Iterator[None]:
+def leaving_out_the_unused(but: str | None = None) -> Iterator[None]:
     _import_on_first_use("scipy.stats")  # for tests that no shipped suite uses
     if not _is_own_process or not version("great_expectations").startswith(_TRIED_ON):
         yield
         return
-    sys.meta_path.insert(0, finder := _Finder())
+    sys.meta_path.insert(0, finder := _Finder(but))
     try:
         yield
     finally:
         sys.meta_path.remove(finder)
+
+
+def import_expectation(kind: str) -> None:
+    """Each has a module of its name, and registers itself."""
+    name = f"great_expectations.expectations.core.{kind}"
+    if isinstance(sys.modules.get(name), _Placeholder):
+        del sys.modules[name]
+        with leaving_out_the_unused(but=name):
+            importlib.import_module(name)
 
 
 def _import_on_first_use(name: str) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 
 from spotlake.bundle import bundled
 from spotlake.errors import SpotlakeError
-from spotlake.quality.lean_import import leaving_out_the_unused
+from spotlake.quality.lean_import import import_expectation, leaving_out_the_unused
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,8 @@ def _parsed(path: Path, content: bytes) -> Suite:
 
     try:
         entries = json.loads(content)["expectations"]
+        for entry in entries:
+            import_expectation(entry["type"])
         expectations = [
             ExpectationConfiguration(
                 type=entry["type"],

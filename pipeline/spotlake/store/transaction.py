@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from spotlake.home import Home
 from spotlake.market.periods import Integers
 from spotlake.model.ledger import TABLES
+from spotlake.model.rows import Flags
 from spotlake.model.schema import Table
-from spotlake.model.series_days import days_of, integers
+from spotlake.model.series_days import days_of, flags, integers
 from spotlake.store import parquet
 from spotlake.store.manifest import DataFile, Manifest
 
@@ -21,6 +23,10 @@ _NO_IDS = np.empty(0, dtype=np.int64)
 
 def _ids(rows: pa.Table) -> Integers:
     return integers(rows["series_day_id"])
+
+
+def _are_among(rows: pa.Table, ids: Integers) -> Flags:
+    return flags(pc.is_in(rows["series_day_id"], pa.array(ids, pa.int64())))
 
 
 class Transaction:
@@ -45,12 +51,12 @@ class Transaction:
         names = columns or table.arrow_schema.names
         parts = [parquet.memory_schema(table).empty_table().select(names)]
 
-        def wanted(rows: pa.Table) -> np.ndarray:
-            return np.isin(days_of(_ids(rows)), days) if ids is None else np.isin(_ids(rows), ids)
+        def wanted(rows: pa.Table) -> Flags:
+            return np.isin(days_of(_ids(rows)), days) if ids is None else _are_among(rows, ids)
 
         for file in self._files_holding(table.name, days):
             keys = parquet.read(self.home, table, file, ["series_day_id"])
-            keep = wanted(keys) & ~np.isin(_ids(keys), self._dropped[table.name])
+            keep = wanted(keys) & ~_are_among(keys, self._dropped[table.name])
             if keep.any():
                 parts.append(parquet.read(self.home, table, file, columns).select(names).filter(keep))
         parts += [rows.select(names).filter(wanted(rows)) for rows in self._added[table.name]]
@@ -71,7 +77,7 @@ class Transaction:
     def drop(self, table: Table, ids: Integers) -> None:
         if len(ids):
             self._dropped[table.name] = np.union1d(self._dropped[table.name], ids)
-            self._added[table.name] = [rows.filter(~np.isin(_ids(rows), ids)) for rows in self._added[table.name]]
+            self._added[table.name] = [rows.filter(~_are_among(rows, ids)) for rows in self._added[table.name]]
 
     def stage(self) -> Manifest:
         """Write the changes as new files. Nothing shows to readers until the manifest returned is written."""
@@ -80,7 +86,7 @@ class Transaction:
             table, parts, dropped = TABLES[name], self._added.pop(name, []), self._dropped.pop(name, _NO_IDS)
             kept = list(self.manifest.of(name))
             for file in self._files_holding(name, days_of(dropped)):
-                gone = np.isin(_ids(parquet.read(self.home, table, file, ["series_day_id"])), dropped)
+                gone = _are_among(parquet.read(self.home, table, file, ["series_day_id"]), dropped)
                 if gone.any():
                     kept.remove(file)
                     parts.insert(0, parquet.read(self.home, table, file).filter(~gone))
