@@ -13,6 +13,8 @@ from functools import partial
 from pathlib import Path
 from types import TracebackType
 
+import pyarrow as pa
+
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.limits import MB
@@ -114,6 +116,7 @@ class ReaderPool:
                 meanwhile()
             if not wait([future], _PATIENCE_SECONDS).done:
                 self._threads.grow_to(self._size)
+                pa.default_memory_pool().release_unused()  # to make room for the readers
             return future.result()
 
         for task, weight in self._tasks(deliveries):
