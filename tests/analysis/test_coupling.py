@@ -7,6 +7,7 @@ from tests.support import publications as made
 from tests.support.publications import curve, mail, utc
 from tests.support.reading import read
 
+pytestmark = pytest.mark.slow
 DAY = date(2020, 3, 10)
 BREACHES = "SELECT period, breach FROM coupling WHERE breach IS NOT NULL ORDER BY period"
 

@@ -11,6 +11,8 @@ from tests.support.driver import ROOT
 from tests.support.homes import load_all
 from tests.support.publications import AUTUMN, DAY, QUARTER_DAY, SPRING, curve, entsoe_day, entsoe_document, gme_prices
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_own_exchange_wins_and_others_fill_only_the_days_it_lacks(lake):
     days = made.days(QUARTER_DAY, QUARTER_DAY + timedelta(2))

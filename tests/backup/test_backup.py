@@ -9,6 +9,8 @@ from spotlake.home import Home
 from tests.loading.test_withdraw import DAY, NEXT, everything, held, okte
 from tests.support.driver import Driver
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def backed_up(lake):
@@ -22,7 +24,6 @@ def other(tmp_path):
     return Driver(tmp_path / "other")
 
 
-@pytest.mark.slow
 def test_a_withdrawal_holds_after_a_rebuild_and_after_a_restore_through_s3(lake, other, bucket):
     address = "s3://backups/power data/spotlake"
     lake.load(okte({DAY: 50}), name="right.json").ok()

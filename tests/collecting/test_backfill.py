@@ -8,6 +8,7 @@ from tests.support import publications as made
 from tests.support.driver import finish, wait_for
 from tests.support.publications import DAY, curve
 
+pytestmark = pytest.mark.slow
 THREE_YEARS = ("--source", "okte", "--from", "2020-01-01", "--to", "2022-12-31")
 SLOVAK = "SELECT count(*), round(sum(price), 2) FROM prices WHERE zone = 'SK'"
 WEEK = ("--from", "2024-05-10", "--to", "2024-05-16")

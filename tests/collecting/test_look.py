@@ -2,11 +2,15 @@
 
 from datetime import date, timedelta
 
+import pytest
+
 from spotlake.collecting.look import look
 from spotlake.home import Home
 from spotlake.settings import load_settings
 from tests.support import publications as made
 from tests.support.publications import DAY, curve, utc
+
+pytestmark = pytest.mark.slow
 
 
 def verdicts(lake, set_clock, source, session, day, *moments):

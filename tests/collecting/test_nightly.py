@@ -1,8 +1,12 @@
 import json
 import os
 
+import pytest
+
 from tests.support import publications as made
 from tests.support.publications import DAY, curve
+
+pytestmark = pytest.mark.slow
 
 
 def test_nightly_starts_small_catches_corrections_and_fills_a_long_outage(lake, exchanges, set_clock):

@@ -14,6 +14,7 @@ from spotlake.market.sessions import rule_on, rules_on
 from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
 
+pytestmark = pytest.mark.slow
 DAY = date(2026, 2, 11)
 MINUTE = timedelta(minutes=1)
 QUARTER = ("--from", "2024-01-01", "--to", "2024-03-31")
@@ -42,7 +43,6 @@ def asked(exchanges):
     return [json.loads(each.body) for each in exchanges.requests if each.path.endswith("RequestData")]
 
 
-@pytest.mark.slow
 def test_a_day_with_mgp_three_hours_late_draws_no_refusal_and_loads_each_result_in_time(
     lake, exchanges, use, real_rates
 ):
@@ -79,7 +79,6 @@ def test_a_look_that_is_refused_waits_without_sleeping_or_asking_again(lake, exc
     assert one_look(lake, "gme", "MI-A1", DAY, started).verdict == "done"
 
 
-@pytest.mark.slow
 def test_a_backfill_says_how_long_it_takes_begins_with_main_results_and_leaves_room(lake, exchanges, use, real_rates):
     use("gme")
     real_rates.set("2026-02-10T14:40Z")

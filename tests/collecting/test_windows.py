@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import publications as made
 
+pytestmark = pytest.mark.slow
 DAYS_LOADED = "SELECT table_name, count(DISTINCT delivery_day) FROM series_days GROUP BY ALL"
 
 
@@ -14,7 +15,6 @@ def year(number):
     return "--from", f"{number}-01-01", "--to", f"{number}-12-31"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("is_halved", [False, True])
 def test_a_year_from_entsoe_loads_whole_in_one_run(lake, exchanges, use, is_halved):
     use("entsoe", "CZ,SK")
@@ -28,7 +28,6 @@ def test_a_year_from_entsoe_loads_whole_in_one_run(lake, exchanges, use, is_halv
     assert {each.query["out_Domain"] for each in exchanges.refused} == ({made.EIC["CZ"]} if is_halved else set())
 
 
-@pytest.mark.slow
 def test_a_year_from_ote_loads_whole_with_its_february(lake, exchanges, use):
     use("ote")
     lake.run("backfill", *year(2023)).ok()

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import publications as made
 
+pytestmark = pytest.mark.slow
 DAYS = made.days(date(2024, 10, 26), date(2024, 10, 28))
 CUT = made.utc("2024-10-27T00:00Z")
 

@@ -8,6 +8,8 @@ from spotlake.loading import reader_pool
 from tests.support import publications as made
 from tests.support.publications import DAY, curve
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def reads(monkeypatch):

@@ -4,7 +4,11 @@ import json
 import shutil
 from datetime import timedelta
 
+import pytest
+
 from tests.support import publications as made
+
+pytestmark = pytest.mark.slow
 
 DAY, NEXT = made.DAY, made.DAY + timedelta(1)
 

@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import publications as made
 
+pytestmark = pytest.mark.slow
 DAY = made.DAY
 EXACT = [round(80.123456 + 1.713579 * hour, 6) for hour in range(24)]
 

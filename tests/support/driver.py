@@ -71,8 +71,11 @@ class Driver:
         return self.run("ingest", self.write(name, content), *flags)
 
     def rows(self, sql):
+        return self.answers(sql)[0]
+
+    def answers(self, *queries):
         with catalog.connect(Home(self.home)) as connection:
-            return connection.execute(sql).fetchall()
+            return [connection.execute(sql).fetchall() for sql in queries]
 
     def one(self, sql):
         (row,) = self.rows(sql)

@@ -12,12 +12,15 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
 from unittest import mock
+
+from holidays import country_holidays
 
 from spotlake.cli.main import run
 from spotlake.home import Home
-from spotlake.loading import ingest  # noqa: F401  (warm, like the gate)
-from spotlake.quality.suites import batch_definition
+from spotlake.quality.suites import load_suite, suite_files
 from spotlake.store import catalog, delta
 from tests.support.driver import ROOT
 
@@ -61,8 +64,12 @@ def serve():
 
     A line gives the step at which the process kills itself, the seconds after which it is killed, and the command.
     """
-    batch_definition()
+    for module in ("loading.ingest", "loading.load", "loading.withdraw", "loading.rebuild", "monitoring.runs"):
+        import_module(f"spotlake.{module}")
+    country_holidays("IT", years=2024, language="en_US")
     with tempfile.TemporaryDirectory() as folder:
+        for suite in suite_files(Path(folder)):
+            load_suite(suite.stem, Path(folder))
         catalog.connect(Home(folder)).close()
     for line in sys.stdin:
         step, seconds, *arguments = line.rstrip("\n").split("\t")

@@ -47,7 +47,7 @@ class Scene:
         return "ingest", self.file
 
     def outcome(self):
-        return [self.lake.rows(sql) for sql in ROWS]
+        return self.lake.answers(*ROWS)
 
     def reset(self):
         shutil.rmtree(self.lake.home, ignore_errors=True)
@@ -59,9 +59,8 @@ class Scene:
         assert_whole(lake.rows(SHAPE))
         with duckdb.connect(lake.home / "spotlake.duckdb", read_only=True) as stock:
             assert_whole(stock.execute(SHAPE).fetchall())
-        with duckdb.connect() as other:
-            other.register("prices", DeltaTable(lake.home / "tables/prices").to_pyarrow_dataset().to_table())
-            assert_whole(other.execute(SHAPE).fetchall())
+        through_delta = DeltaTable(lake.home / "tables/prices").to_pyarrow_dataset().to_table()
+        assert_whole(duckdb.from_arrow(through_delta).query("prices", SHAPE).fetchall())
 
     def run_again(self):
         self.lake.run(*self.command).ok()
@@ -81,7 +80,7 @@ class Withdrawal(Scene):
     def outcome(self):
         """A withdrawal's id depends on its time."""
         history = "SELECT * EXCLUDE (superseded_by) FROM superseded_prices ORDER BY ALL"
-        return [self.lake.rows(sql) for sql in (ROWS[0], history, "SELECT outcome FROM publications ORDER BY sequence")]
+        return self.lake.answers(ROWS[0], history, "SELECT outcome FROM publications ORDER BY sequence")
 
     def run_again(self):
         again = self.lake.run(*self.command)

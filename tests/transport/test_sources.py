@@ -19,6 +19,7 @@ from tests.support.exchanges import PASSWORD, TOKEN, Exchanges
 from tests.support.nowhere import NOWHERE
 from tests.support.publications import DAY, curve
 
+pytestmark = pytest.mark.slow
 AROUND_THE_CHANGE = ("--from", "2025-09-29", "--to", "2025-10-02")
 ONE_DAY = ("--from", DAY, "--to", DAY)
 CURVE_DAYS = made.days(date(2025, 9, 29), date(2025, 10, 2))

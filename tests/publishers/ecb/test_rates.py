@@ -8,6 +8,8 @@ from tests.support.open_data import ecb_csv, ecb_xml, rate
 from tests.support.publications import DAY
 from tests.support.reading import read
 
+pytestmark = pytest.mark.slow
+
 
 def files_asked(exchanges):
     return [each.path.rpartition("-hist")[2] for each in exchanges.requests if each.source == "ecb"]

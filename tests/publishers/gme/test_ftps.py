@@ -12,6 +12,7 @@ from tests.support import publications as made
 from tests.support.exchanges import PASSWORD
 from tests.support.publications import QUARTER_DAY as DAY
 
+pytestmark = pytest.mark.slow
 MGP = ("--from", DAY, "--to", DAY, "--session", "MGP")
 
 
