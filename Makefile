@@ -35,7 +35,7 @@ test-cluster: install
 
 # The long form of the fault tests: 300 kills, a fault at every step, and more fuzzing.
 test-faults: install
-	$(BIN)/pytest --numprocesses 2 --kills 300 --mutations 400 \
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --kills 300 --mutations 400 \
 		tests/store/test_kills.py tests/store/test_faults.py tests/parsing/test_no_dead_cell.py \
 		tests/parsing/test_limits.py tests/publishers/test_reader_contract.py
 
