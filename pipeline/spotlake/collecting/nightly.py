@@ -17,6 +17,7 @@ from spotlake.loading.load import publish
 from spotlake.market import clock
 from spotlake.market.sessions import result_sessions
 from spotlake.settings import Settings
+from spotlake.store import catalog
 from spotlake.transport.source import Feed, Source
 
 
@@ -48,10 +49,12 @@ def catch_up(
     recent, last = today - settings.recent_days * clock.DAY, today + clock.DAY
     sources = usable_sources(home, settings, Selection(recent, last))
     begin_watching(home, settings, [source.name for source in sources])
-    inbox, watch = collect_inbox(home, loaded_by), Watch(home, settings)
-    wanted = {source: _wanted_days(watch, source, last) for source in sources}
-    days = {last, *(day for own, _ in wanted.values() for day in own)}
-    stored = StoredDays(home, settings, min(days), max(days), only=days)
+    inbox = collect_inbox(home, loaded_by)
+    with catalog.kept_open(home):
+        watch = Watch(home, settings)
+        wanted = {source: _wanted_days(watch, source, last) for source in sources}
+        days = {last, *(day for own, _ in wanted.values() for day in own)}
+        stored = StoredDays(home, settings, min(days), max(days), only=days)
 
     def is_stale(feed: Feed, day: date) -> bool:
         return not feed.is_bulky and day >= recent

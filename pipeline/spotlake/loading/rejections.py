@@ -15,6 +15,7 @@ DIGITS = "[0-9]+"
 LEDGER = ("series_days", "checks", "publications", "internal.withdrawn")
 """The views that `standing_rejections` reads."""
 
+_ANY_ERROR = "SELECT 1 FROM checks WHERE severity = 'error' AND delivery_day BETWEEN ? AND ? LIMIT 1"
 _STANDING = f"""
     WITH errors AS (
         SELECT checks.*, sequence, outcome = 'failed' AS is_failed_reply
@@ -59,4 +60,6 @@ class Rejection:
 
 def standing_rejections(connection: Connection, span: Sequence[date] = (date.min, date.max)) -> list[Rejection]:
     """The latest first."""
+    if not connection.execute(_ANY_ERROR, span).fetchall():  # as is usual, and much quicker to ask
+        return []
     return [Rejection(*row) for row in connection.execute(_STANDING, span).fetchall()]

@@ -17,6 +17,7 @@ from spotlake.monitoring.file_problems import file_problems
 from spotlake.monitoring.problems import COLUMNS, KINDS, LEDGER_KINDS, Problem
 from spotlake.monitoring.run_log import run_problems, settings_problem
 from spotlake.settings import Settings, readable_settings
+from spotlake.store import catalog
 
 __all__ = ["COLUMNS", "Problem", "open_problems"]
 
@@ -56,11 +57,16 @@ def verdict(home: Home, settings: Settings | None = None, named: Collection[Sess
         found[unreadable.key] = unreadable
         result.unjudged.update(LEDGER_KINDS)
     else:
-        look(LEDGER_KINDS, lambda: [*day_problems(Watch(home, in_force), in_force, named), *file_problems(home)])
+        look(LEDGER_KINDS, lambda: _ledger_problems(home, in_force, named))
     accepted = read_json(home.accepted, {})
     for problem in sorted(found.values(), key=lambda each: each.order):
         (result.accepted if problem.is_still(accepted.get(problem.key)) else result.open).append(problem)
     return result
+
+
+def _ledger_problems(home: Home, settings: Settings, named: Collection[SessionDay]) -> list[Problem]:
+    with catalog.kept_open(home):
+        return [*day_problems(Watch(home, settings), settings, named), *file_problems(home)]
 
 
 def is_accepted_day(home: Home) -> Callable[[DayStatus], bool]:

@@ -34,7 +34,8 @@ def status(home: Home, settings: Settings, selection: Selection) -> list[DayStat
 
     Unless named, a session is left out if it did not exist on these days, or if its source is off and it has none.
     """
-    stored, watch = StoredDays(home, settings, selection.first, selection.last), Watch(home, settings)
+    with catalog.kept_open(home):
+        stored, watch = StoredDays(home, settings, selection.first, selection.last), Watch(home, settings)
     days = [day for source in watch.sources.values() for day in selected_days(stored, source, selection)]
     if selection.is_named:
         return days

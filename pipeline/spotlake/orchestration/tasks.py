@@ -40,10 +40,13 @@ def backfill_slots() -> int:
 def _running(context: Any, run: str, sources: tuple[str, ...] = ()) -> Iterator[tuple[Home, "Settings"]]:
     """Gives a task its home and settings, and keeps its log to what it asked for and loaded."""
     from spotlake.monitoring.watching import run_settings
+    from spotlake.own_airflow.setup import is_running_here
+    from spotlake.quality.lean_import import claim_process
 
     for library in ("great_expectations", "httpx"):
         logging.getLogger(library).setLevel(logging.ERROR)
-    home = Home()
+    if is_running_here(home := Home()):
+        claim_process()
     with explained(home, context, run), redirect_stderr(sys.stdout):  # Airflow would log each note as an error
         yield home, run_settings(home, lambda own: task_settings(own, sources))
 

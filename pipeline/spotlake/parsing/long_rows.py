@@ -7,15 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from spotlake.market.periods import Integers
 from spotlake.model.rows import Flags
-from spotlake.parsing.regular_rows import OTHER_REFERENCE
+from spotlake.parsing.regular_rows import OTHER_REFERENCE, REFERENCES
 from spotlake.parsing.text_column import TextColumn
 
 _SPACE = b" \r\n\t"
-_REFERENCES = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'", "&amp;": "&"}
 _LONGEST_TAG = 200
 
 
@@ -91,6 +89,8 @@ def _as_text(cells: pa.StringArray) -> pa.StringArray | None:
     if b"&" in content:
         if any(OTHER_REFERENCE.search(cell) for cell in cells.unique().drop_null().to_pylist()):
             return None
-        for reference, character in _REFERENCES.items():
+        import pyarrow.compute as pc  # here, so that a reader process starts without it
+
+        for reference, character in REFERENCES.items():
             cells = pc.replace_substring(cells, reference, character)
     return cells

@@ -5,14 +5,13 @@ The pattern must account for every character, so what it accepts is well-formed.
 
 import re
 from functools import lru_cache
-from xml.sax.saxutils import unescape
 
 Columns = tuple[list[str], list[list[str | None]]]
 
 _SPACE = r"[ \r\n\t]*+"
 _FIELD = re.compile(r"<([A-Za-z_]\w*)>", re.ASCII)
 OTHER_REFERENCE = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;)")
-_QUOTES = {"&quot;": '"', "&apos;": "'"}
+REFERENCES = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'", "&amp;": "&"}
 _MOST_FIELDS = 300
 
 
@@ -20,6 +19,12 @@ _MOST_FIELDS = 300
 def _pattern(element: str, fields: tuple[str, ...]) -> re.Pattern[str]:
     cells = "".join(f"(?:<{name}>([^<]++)</{name}>{_SPACE}|<{name} ?/>{_SPACE}|)" for name in fields)
     return re.compile(f"<{element}>{_SPACE}{cells}</{element}>{_SPACE}")
+
+
+def _resolved(cell: str) -> str:
+    for reference, character in REFERENCES.items():
+        cell = cell.replace(reference, character)
+    return cell
 
 
 def regular_columns(rows: str, element: str) -> Columns | None:
@@ -34,5 +39,5 @@ def regular_columns(rows: str, element: str) -> Columns | None:
     columns = {name: column for at, name in enumerate(fields, 1) if any(column := parts[at::step])}
     for name, column in columns.items() if has_references else ():
         if "&" in "".join(filter(None, column)):
-            columns[name] = [cell and unescape(cell, _QUOTES) for cell in column]
+            columns[name] = [cell and _resolved(cell) for cell in column]
     return (list(columns), list(columns.values())) if columns else None

@@ -1,7 +1,7 @@
 """Imports Great Expectations without its connectors, its pages and the expectations that no suite names.
 
-They are over half of its import, and the gate only ever hands it a pandas frame. A notebook or an Airflow worker may
-have other uses for it, so this is done only in spotlake's own process, and only with a release that it was tried on.
+They are over half of its import, and the gate only ever hands it a pandas frame. A notebook or a user's Airflow may
+have other uses for it, so this is done only in spotlake's own processes, and only with a release that it was tried on.
 """
 
 import importlib.util

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,8 @@ References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
 OLDEST_DUCKDB = "1.4.0"
 """Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
-_WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}"}
+_WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}", "fsync_mode": "none"}
+"""A catalog is written aside, and synced once before it is renamed."""
 
 
 def literal(value: object) -> str:
@@ -202,6 +203,15 @@ def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
         _build(Path(folder, "current.duckdb"), home, manifest)
         spill = {"temp_directory": f"{folder}.tmp"}
         return _prepared(duckdb.connect(Path(folder, "current.duckdb"), read_only=True, config=_OFFLINE | spill))
+
+
+@contextmanager
+def kept_open(home: Home) -> Iterator[None]:
+    """For several connections in a row: they share one opening of the catalog, which is most of their cost."""
+    with ExitStack() as held:
+        with suppress(duckdb.Error):
+            held.enter_context(duckdb.connect(home.catalog, read_only=True, config=_OFFLINE))
+        yield
 
 
 @contextmanager
