@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 OLDEST_DUCKDB := .venv/oldest-duckdb
 
-.PHONY: install demo test test-quick test-cluster test-faults lint benchmark docs lock
+.PHONY: install compiled demo test test-quick test-cluster test-faults lint benchmark docs lock
 
 install: $(INSTALLED) $(OLDEST_DUCKDB)/installed
 
@@ -19,13 +19,17 @@ $(OLDEST_DUCKDB)/installed: | $(INSTALLED)
 		'duckdb>=1.4,<1.5'
 	touch $@
 
+# Where Python is told not to write bytecode, every process would compile the package again.
+compiled: install
+	$(BIN)/python -m compileall -q pipeline
+
 demo: install
 	$(BIN)/spotlake demo
 
-test: install
+test: compiled
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-test-quick: install
+test-quick: compiled
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m 'not slow and not cluster'
 
 test-cluster: install
@@ -34,7 +38,7 @@ test-cluster: install
 	$(BIN)/pytest -m cluster tests/orchestration/test_cluster.py
 
 # The long form of the fault tests: 300 kills, a fault at every step, and more fuzzing.
-test-faults: install
+test-faults: compiled
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --kills 300 --mutations 400 \
 		tests/store/test_kills.py tests/store/test_faults.py tests/parsing/test_no_dead_cell.py \
 		tests/parsing/test_limits.py tests/publishers/test_reader_contract.py
@@ -45,8 +49,7 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: install
-	$(BIN)/python -m compileall -q pipeline
+benchmark: compiled
 	$(BIN)/python -m benchmarks
 
 docs: install

@@ -155,23 +155,14 @@ def test_offer_curves_leave_out_replaced_offers_and_split_longer_products(lake):
 )
 def test_a_view_is_the_same_in_every_time_zone(varied, view):
     answers = []
-    for zone in ("UTC", "Europe/Rome", "America/Los_Angeles"):
-        with catalog.connect(Home(varied.home)) as connection:
-            connection.execute(f"SET TimeZone = '{zone}'")
-            rows = connection.execute(f"FROM {view} ORDER BY ALL").fetchall()
-        answers.append(
-            [
-                [
-                    each.timestamp()
-                    if getattr(each, "tzinfo", None)
-                    else round(each, 8)
-                    if isinstance(each, float)
-                    else each
-                    for each in row
-                ]
-                for row in rows
-            ]
-        )
+
+    def comparable(cell):
+        return cell.timestamp() if getattr(cell, "tzinfo", None) else round(cell, 8) if type(cell) is float else cell
+
+    with catalog.connect(Home(varied.home)) as connection:
+        for zone in ("UTC", "Europe/Rome", "America/Los_Angeles"):
+            rows = connection.execute(f"SET TimeZone = '{zone}'; FROM {view} ORDER BY ALL").fetchall()
+            answers.append([list(map(comparable, row)) for row in rows])
     assert answers[0] and answers[0] == answers[1] == answers[2]
 
 

@@ -13,6 +13,8 @@ from spotlake.home import Home
 from spotlake.market.sessions import rule_on, rules_on
 from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
+from spotlake.store import catalog
+from spotlake.store.manifest import Manifest
 
 pytestmark = pytest.mark.slow
 DAY = date(2026, 2, 11)
@@ -28,7 +30,8 @@ def one_look(lake, source, session, day, started):
 def run_sessions(lake, simulated, runs):
     """As Airflow does: each run starts at its time and looks every minute. Gives when each was done."""
     waiting, done = list(runs), {}
-    while waiting:
+
+    def next_minute():
         simulated.now = max(simulated.now + MINUTE, min(each.results_from for each in waiting))
         for run in [each for each in waiting if each.results_from <= simulated.now]:
             found = one_look(lake, run.source, run.session, run.delivery_day, run.results_from)
@@ -36,6 +39,12 @@ def run_sessions(lake, simulated, runs):
             if found.verdict == "done":
                 done[run.session] = simulated.now
                 waiting.remove(run)
+
+    while waiting:
+        with catalog.kept_open(home := Home(lake.home)):  # it changes only with a load
+            commit = Manifest.read(home).commit
+            while waiting and Manifest.read(home).commit == commit:
+                next_minute()
     return done
 
 

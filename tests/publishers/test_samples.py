@@ -7,6 +7,8 @@ from functools import partial
 
 import pytest
 
+from spotlake.home import Home
+from spotlake.store import catalog
 from tests.support import publications as made
 from tests.support.driver import Driver
 from tests.support.publications import utc
@@ -26,7 +28,8 @@ def loadable(samples):
 def everything(samples, tmp_path_factory):
     lake = Driver(tmp_path_factory.mktemp("everything"))
     lake.run("ingest", *loadable(samples)).ok()
-    return lake
+    with catalog.kept_open(Home(lake.home)):
+        yield lake
 
 
 def test_twenty_years_of_workbooks(lake, samples):

@@ -17,21 +17,21 @@ KINDS = 5
 
 
 @pytest.fixture(scope="module")
-def run_killed():
-    with killable_loader() as run:
+def run_killed(tmp_path_factory):
+    with killable_loader(tmp_path_factory.mktemp("left-behind")) as run:
         yield run
 
 
 def test_a_kill_at_durable_steps(kind, tmp_path, pytestconfig, run_killed):
     """At each of a load's. The other commands get that in the long form of the tests, and otherwise a few."""
     scene = kind(tmp_path, made.days(date(2023, 12, 30), date(2024, 1, 2)))
-    stride = 1 if pytestconfig.getoption("kills") > 50 or kind is Scene else 17
+    stride = 1 if pytestconfig.getoption("kills") > 50 or kind is Scene else 13
     for step in itertools.count(1 + stride // 2, stride):
         code = run_killed(*scene.command, "--home", scene.reset().home, step=step)
         if code != -signal.SIGKILL:
             break
         scene.assert_recovers()
-    assert code == 0 and step > 15
+    assert code == 0 and step > 10
 
 
 def test_kills_at_random_moments(kind, tmp_path, pytestconfig, run_killed):

@@ -7,6 +7,7 @@ import errno
 import itertools
 import os
 import signal
+import stat
 import subprocess
 import sys
 import tempfile
@@ -42,9 +43,13 @@ def fault_at(fault, step):
     """Gives a list that is filled if the fault strikes."""
     steps, struck = itertools.count(1), []
 
+    def is_step(function, first):
+        """A kill leaves the same files before a file's sync as at the step that follows it."""
+        return fault != "kill" or function.__name__ != "fsync" or stat.S_ISDIR(os.fstat(first).st_mode)
+
     def guarded(function):
         def call(*arguments, **options):
-            if next(steps) == step:
+            if is_step(function, arguments[0]) and next(steps) == step:
                 struck.append(function.__name__)
                 FAULTS[fault]()
             return function(*arguments, **options)
@@ -84,10 +89,11 @@ def serve():
 
 
 @contextmanager
-def killable_loader():
+def killable_loader(scratch):
     """Gives a function that runs a command, kills it at a step or after some seconds, and tells its exit status."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    with subprocess.Popen([sys.executable, "-m", __name__], cwd=ROOT, **pipes) as server:
+    environment = {**os.environ, "TMPDIR": str(scratch), "OPENBLAS_NUM_THREADS": "1"}
+    with subprocess.Popen([sys.executable, "-m", __name__], cwd=ROOT, env=environment, **pipes) as server:
 
         def run_killed(*arguments, step=0, seconds=0):
             print(step, seconds, *arguments, sep="\t", file=server.stdin, flush=True)
