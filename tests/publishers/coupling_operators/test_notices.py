@@ -43,7 +43,7 @@ def test_thresholds_are_read_however_they_are_worded(body):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("RO: lower threshold in hours 02:00-05:00", "is not understood"),
+        ("RO: lower threshold in hours 02:00-05:00", "'02:00' is not understood"),
         ("RO: lower threshold in hours 2.00 to 5.00", "is not understood"),
         ("RO: lower threshold in hours 3-5 except 4", "'except'"),
         ("RO: lower threshold in hours 3-5\nexcept 4", "'except'"),
@@ -115,6 +115,8 @@ def test_a_decoupling_that_names_areas_is_of_those_alone(title, body, areas):
         "The CZ-SK, SK-HU and HU-RO borders are decoupled.",
         "Sadly the markets are decoupled today. OTE will write again.",
         "All borders are decoupled.",
+        "Decoupling is declared, as the coupled results could not be computed.",
+        "More will follow.\nIf you have received this message in error, please ignore it.",
     ],
 )
 def test_a_decoupling_of_all_four_markets_stays_full(body):
@@ -138,6 +140,12 @@ def test_a_decoupling_of_all_four_markets_stays_full(body):
         (FULL, "The HU-RO border runs apart today."),
         (FULL, "HU-RO is decoupled. So is CZ-SK."),
         (FULL, "The markets are partially decoupled."),
+        (FULL, "The markets are not decoupled."),
+        (FULL, "The markets remain coupled."),
+        (FULL, "There is no decoupling today."),
+        (FULL, "The markets may be decoupled."),
+        (FULL, "The Baltic markets have been decoupled."),
+        ("Full Decoupling incident report", "Our account of it is attached."),
         (FULL, "These are decoupled:\n- CZ-SK\n- Rumunsko"),
     ],
 )
@@ -165,6 +173,39 @@ def test_a_forwarded_mail_takes_the_original_s_date(quoted):
         f"FW: {DELAY}", f"See below.\n\n{quoted.format(title=DELAY)}\n\nIt is late.", "Tue, 25 Feb 2020 09:00:00 +0100"
     )
     assert rows(content, "delivery_day", "sent_at") == {(date(2020, 2, 22), utc("2020-02-21T10:40Z"))}
+
+
+@pytest.mark.parametrize(
+    ("title", "body"),
+    [
+        ("Full Decoupling withdrawn", "Sorry."),
+        ("[TEST] Full Decoupling", "CZ, SK, HU and RO are decoupled."),
+        (f"Recall: {FULL}", "The desk would like to recall it."),
+        (FULL, "The decoupling announced earlier has been cancelled."),
+        (PARTIAL, "CZ-SK is decoupled. This is only a drill."),
+        (f"{SECOND} cancelled", "Results follow."),
+    ],
+)
+def test_a_notice_that_is_taken_back_or_only_a_test_is_refused(title, body):
+    assert "whether it happened" in read(mail(title, body)).complaint()
+
+
+@pytest.mark.parametrize("title", [DELAY, SECOND, "Risk of Decoupling"])
+def test_a_decoupling_under_another_title_is_not_passed_over(title):
+    assert "not that of a decoupling" in read(mail(title, "Only the HU-RO border is decoupled.")).complaint()
+    assert not read(mail(title, "If CZ-SK-HU-RO is decoupled, we will write again.")).refusal
+
+
+@pytest.mark.parametrize(("title", "body"), [(f"RE: {FULL}", "Thanks."), (f"FW: {FULL}", "All borders are decoupled.")])
+def test_a_reply_s_or_a_forward_s_own_date_decouples_no_day(title, body):
+    assert "--day" in read(mail(title, body)).complaint()
+    assert rows(mail(title, body), "delivery_day", day=date(2020, 1, 5)) == {(date(2020, 1, 5),)}
+
+
+def test_a_list_of_hours_is_no_row_of_figures_that_was_passed_over():
+    text = f"{SECOND}\nHU: upper threshold in hours 18, 19, 20\n"
+    assert read(text, day=DAY).not_understood == []
+    assert read(f"{DELAY}\n1,50.2,40\n", day=DAY).not_understood
 
 
 def test_a_mail_forwarded_as_an_attachment_is_read_in_its_place():
@@ -207,6 +248,7 @@ def test_a_notice_is_held_against_the_procedure_s_times(lake):
     notices = {
         "on-time.eml": mail("Early Decoupling", sent="Mon, 02 Mar 2020 10:36:00 +0100"),
         "late.eml": mail("Update of ATC values", sent="Tue, 03 Mar 2020 09:50:00 +0000"),
+        "forward.eml": mail(f"FW: {DELAY}", sent="Wed, 04 Mar 2020 11:41:00 +0100"),
         "early.eml": mail(DELAY, "For delivery day 10.04.2020."),
         "closing.eml": mail(SECOND, "Closing of the auction: 12:20"),
     }
@@ -214,6 +256,7 @@ def test_a_notice_is_held_against_the_procedure_s_times(lake):
     assert lake.rows("SELECT file_name, check_name FROM checks ORDER BY 1") == [
         ("closing.eml", "other_closing"),
         ("early.eml", "early_notice"),
+        ("forward.eml", "forwarded_notice"),
         ("late.eml", "late_notice"),
     ]
 

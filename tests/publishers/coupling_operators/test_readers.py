@@ -76,3 +76,22 @@ def test_shadow_prices_in_another_currency_are_refused():
         "must be in EUR"
         in read("day,period,direction,allocated_mw,price (CZK/MWh)\n2020-03-10,1,CZ>SK,5,1\n").complaint()
     )
+
+
+def shadow(day, periods, minutes=None):
+    stated = f",{minutes}" if minutes else ""
+    header = "day,period,direction,allocated_mw,price" + ",resolution_minutes" * bool(minutes)
+    return "\n".join([header, *(f"{day},{period},CZ>SK,100,1{stated}" for period in periods)]) + "\n"
+
+
+def test_a_shadow_auction_s_hours_are_not_taken_for_a_day_s_first_quarter_hours(lake):
+    assert "with 60 if they are hours" in read(shadow("2025-10-20", range(1, 25))).complaint()
+    assert "shadow_quarter_hours" in lake.load(shadow("2025-10-20", range(8, 21))).ok().err
+    for content in (shadow("2025-10-20", range(1, 25), 60), shadow("2025-10-21", range(1, 97))):
+        assert "shadow_quarter_hours" not in lake.load(content).ok().err
+    assert lake.column("SELECT sum(revenue_eur) FROM tso_revenue GROUP BY delivery_day") == [2400, 2400]
+
+
+def test_a_shadow_auction_in_two_lengths_would_count_twice_and_is_refused():
+    both = shadow("2016-03-20", range(1, 25), 60) + shadow("2016-03-20", range(1, 97), 15)
+    assert "CZ>SK on 2016-03-20 has periods of 15 and 60 minutes" in read(both).complaint()

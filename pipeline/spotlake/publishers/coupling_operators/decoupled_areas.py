@@ -25,9 +25,13 @@ _ALL_BORDERS = frozenset(border_name(*pair) for pair in COUPLED_BORDERS)
 _REASON = re.compile(r"(?i)\b(?:due to|because|owing to|as a (?:result|consequence) of)\b[^,;]*")
 _LIMITS = re.compile(r"(?i)\b(only|except|not|but|partial(ly)?|partly|border|interconnector)\b")
 _SUBJECT = re.compile(
-    r"\b([A-Z][\w-]+) (?:market |zone )?(?:is|are|was|has been|will be|remains?) (?:\w+ly )?decoupled"
+    r"\b([A-Z][\w-]+) (?:markets? |zones? )?(?:is|are|was|were|ha(?:s|ve) been|will be|remains?) (?:\w+ly )?decoupled"
 )
-_ADVICE = "Write it like 'The CZ-SK border is decoupled', or load it with --zone CZ-SK (all four: --zone CZ,SK,HU,RO)"
+_DENIAL = re.compile(
+    r"(?i)\b(no (\w+ )?decoupling|(not|may|might|could) (be |been )?decoupled|decoupling (is|was|has|will|did) not"
+    r"|(remains?|stays?|are|is|still) coupled)\b"
+)
+ADVICE = "Write it like 'The CZ-SK border is decoupled', or load it with --zone CZ-SK (all four: --zone CZ,SK,HU,RO)"
 
 
 def _kinds() -> dict[str, str]:
@@ -58,7 +62,7 @@ def decoupled_areas(said: Iterable[str], day: date) -> set[str]:
     apart: set[str] = set()
     coupled: set[str] = set()
     mentions: dict[str, str] = {}
-    says_all, says_some, is_listing = None, None, False
+    says_all, says_some, denial, is_listing = None, None, None, False
     for sentence in said:
         words = tokens(_without_reason(sentence), _kinds(), day)
         kinds, named = {word.kind for word in words}, _mentioned(words)
@@ -66,7 +70,7 @@ def decoupled_areas(said: Iterable[str], day: date) -> set[str]:
             apart |= _areas(sentence, words)
             continue
         if is_listing and len(sentence.split()) <= 3 and UNKNOWN in kinds:
-            raise NotUnderstood(sentence, f"where a decoupled zone or border is due. {_ADVICE}")
+            raise NotUnderstood(sentence, f"where a decoupled zone or border is due. {ADVICE}")
         is_listing = "X" in kinds and not named and sentence.endswith(":")
         if _lists_everything(sentence, words, named):
             says_all = sentence if "X" in kinds else says_all
@@ -79,15 +83,31 @@ def decoupled_areas(said: Iterable[str], day: date) -> set[str]:
             says_all = sentence
         else:
             mentions |= dict.fromkeys(named, sentence)
+            denial = sentence if _DENIAL.search(sentence) else denial
+    if denial and not (apart or says_all):
+        raise NotUnderstood(denial, f"and nowhere that anything is decoupled. {ADVICE}")
     if says_some and not apart:
-        raise NotUnderstood(says_some, f"but names no known zone or border. {_ADVICE}")
+        raise NotUnderstood(says_some, f"but names no known zone or border. {ADVICE}")
     if says_all and (coupled or (apart and not is_everything(apart))):
-        raise NotUnderstood(says_all, f"but also names {', '.join(sorted(apart | coupled))} on its own. {_ADVICE}")
+        raise NotUnderstood(says_all, f"but also names {', '.join(sorted(apart | coupled))} on its own. {ADVICE}")
     if says_all:
         return set(_ALL_ZONES)
     if apart or coupled or not is_everything(mentions):
         _refuse_disagreement(apart, coupled, mentions)
     return apart
+
+
+def stated_decoupling(said: Iterable[str], day: date) -> str | None:
+    """A sentence that says, and says no more than, that some area is decoupled."""
+    for sentence in said:
+        kinds = {word.kind for word in tokens(_without_reason(sentence), _kinds(), day)}
+        if "decoupled" in sentence and "X" in kinds and kinds & {"A", "R"} and UNKNOWN not in kinds:
+            return sentence
+    return None
+
+
+def has_only_known_words(title: str, day: date) -> bool:
+    return not first_unknown(tokens(title, _kinds(), day))
 
 
 def _without_reason(sentence: str) -> str:
@@ -121,7 +141,7 @@ def _areas(sentence: str, words: Iterable[Token]) -> set[str]:
 def _statement(sentence: str, words: list[Token]) -> tuple[set[str], set[str]]:
     """The areas that it decouples, and those that it leaves coupled."""
     if unknown := first_unknown(words):
-        raise NotUnderstood(sentence, f"in which {unknown!r} is not understood. {_ADVICE}")
+        raise NotUnderstood(sentence, f"in which {unknown!r} is not understood. {ADVICE}")
     runs = [(kind, list(run)) for kind, run in groupby(words, lambda word: word.kind)]
     areas = [_areas(sentence, run) for kind, run in runs if kind == "A"]
     shape = re.sub("[OR]*O[OR]*|(?<=F)R", "O", "".join(kind for kind, _ in runs))
@@ -129,7 +149,7 @@ def _statement(sentence: str, words: list[Token]) -> tuple[set[str], set[str]]:
     shape = re.sub("^R|R$|FO|OC", "", shape)
     is_one_border = re.search(r"(?i)\b(border|interconnector|link)\b", sentence)
     if is_one_border and len(areas) == 1 and not any("-" in each for each in areas[0]):
-        raise NotUnderstood(sentence, f"but does not name the border by its two zones. {_ADVICE}")
+        raise NotUnderstood(sentence, f"but does not name the border by its two zones. {ADVICE}")
     match shape:
         case "AX" | "XA" | "XAX":
             return areas[0], set()
@@ -141,7 +161,7 @@ def _statement(sentence: str, words: list[Token]) -> tuple[set[str], set[str]]:
             return set(), areas[0]
         case "AXFA" | "XAFA" if borders := set(_borders_between(areas[0], areas[1])):
             return borders, set()
-    raise NotUnderstood(sentence, f"which leaves open what is decoupled. {_ADVICE}")
+    raise NotUnderstood(sentence, f"which leaves open what is decoupled. {ADVICE}")
 
 
 def _borders_between(some: set[str], others: set[str]) -> Iterator[str]:
@@ -155,16 +175,16 @@ def _is_limited(sentence: str, words: list[Token], day: date) -> bool:
     subject = _SUBJECT.search(sentence)
     is_limited = bool(re.search(r"(?i)decoupled|\bonly\b", sentence) and _LIMITS.search(_without_reason(sentence)))
     if unknown := first_unknown(words if is_limited else tokens(subject[1], _kinds(), day) if subject else ()):
-        raise NotUnderstood(sentence, f"in which {unknown!r} is not understood. {_ADVICE}")
+        raise NotUnderstood(sentence, f"in which {unknown!r} is not understood. {ADVICE}")
     return is_limited
 
 
 def _refuse_disagreement(apart: set[str], coupled: set[str], mentions: dict[str, str]) -> None:
     if both := apart & coupled:
-        raise NotUnderstood(f"{min(both)} is decoupled", f"and also that it is not. {_ADVICE}")
+        raise NotUnderstood(f"{min(both)} is decoupled", f"and also that it is not. {ADVICE}")
     if coupled and not apart:
-        raise NotUnderstood(f"{min(coupled)} stays coupled", f"but not what is decoupled. {_ADVICE}")
+        raise NotUnderstood(f"{min(coupled)} stays coupled", f"but not what is decoupled. {ADVICE}")
     ends = {zone for area in apart for zone in area.split("-")}
     for area, sentence in mentions.items():
         if area not in apart | coupled | ends and apart.isdisjoint(area.split("-")):
-            raise NotUnderstood(sentence, f"but not whether {area} is decoupled. {_ADVICE}")
+            raise NotUnderstood(sentence, f"but not whether {area} is decoupled. {ADVICE}")

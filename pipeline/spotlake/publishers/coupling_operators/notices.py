@@ -16,7 +16,13 @@ from spotlake.model.rows import Labels, Rows
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.refusals import Unreadable
 from spotlake.parsing.text import fold
-from spotlake.publishers.coupling_operators.decoupled_areas import decoupled_areas, is_everything
+from spotlake.publishers.coupling_operators.decoupled_areas import (
+    ADVICE,
+    decoupled_areas,
+    has_only_known_words,
+    is_everything,
+    stated_decoupling,
+)
 from spotlake.publishers.coupling_operators.mails import Message, messages
 from spotlake.publishers.coupling_operators.sentences import SUBSTANCE, NotUnderstood, sentences, zones_in
 from spotlake.publishers.coupling_operators.thresholds import thresholds
@@ -45,6 +51,13 @@ _TITLE_WITHIN_LINES = 12
 _BEFORE_TITLE = re.compile(r"(?:4m|sdac|mc|marketcoupling|czskhuro|notice|important|urgent|announcementof|\d)*")
 _SENTENCE = re.compile(r"(?i)\b(no|not|may(?! \d)|might|could|if|risk|avoided|averted|cancell?ed|unlikely|possible)\b")
 _FORWARDED = re.compile(r"(?i)(\s*\[[^]]*\])*\s*(fwd?|i|wg|tr)\s*:")
+_REPLY = re.compile(r"(?i)(\s*\[[^]]*\])*\s*(re?|aw)\s*:")
+_TAKEN_BACK = re.compile(
+    r"(?i)\b(cancel\w*|withdr[ae]w\w*|recall\w*|revoke\w*|retract\w*|called off|avoided|averted|disregard\w*|ignore"
+    r"|(?:in|by) (?:error|mistake)|false alarm|tests?|drill|exercise|rehearsal|training)\b"
+)
+_OF_THE_NOTICE = re.compile(r"(?i)decoupl|\b(message|notice|e?-?mail|announcement|this (is|was))\b")
+_DISCLAIMER = re.compile(r"(?i)\b(if|in case|should you|intended|confidential)\b")
 _BEFORE_SUBJECT = re.compile(r"(?i)^\s*(\[[^]]*\]\s*|(fwd?|i|wg|tr|re|r|aw|subject)\s*:\s*)+")
 _DELIVERY = r"deliver(?:y|ed)\W+(?:(?:days?|dates?|on|of|is|for|the|[a-z]+day)\W+){0,4}"
 _DELIVERY_DAYS = re.compile(rf"(?i){_DELIVERY}({WRITTEN_DAY})(?:(?:[\s,&-]|and|to)+({WRITTEN_DAY})(?![\s,]*\d\d?:))?")
@@ -67,6 +80,13 @@ class _Notice:
     @property
     def text(self) -> str:
         return " ".join(" ".join(self.message.lines).split())
+
+    @property
+    def is_second_hand(self) -> bool:
+        """Whether its date is that of a mail that only passes the operators' on, or answers it."""
+        subject = self.message.lines[0]
+        is_answer = _REPLY.match(subject) and not any(map(SUBSTANCE.search, self.body))
+        return bool(is_answer or _FORWARDED.match(subject))
 
     @property
     def body(self) -> list[str]:
@@ -126,7 +146,11 @@ def _delivery_day(document: Document, notice: _Notice) -> date:
         raise Unreadable(f"the notice names the delivery days {' and '.join(map(str, sorted(days)))}. Keep one.")
     if days:
         return days.pop()
-    if after_mail:
+    if after_mail and not notice.is_second_hand:
+        return after_mail
+    if after_mail and not (document.hints.day or coupling.scenario_of(notice.kind).is_decoupled):  # it moves no money
+        doubt = f"The notice is taken to be for {after_mail}, by the date of a forward or reply. Is it for another day?"
+        document.findings.append(Finding("warning", "forwarded_notice", doubt, after_mail))
         return after_mail
     # A date in a notice's name is as likely the day it was sent, so only the flag serves.
     if document.hints.day is None:
@@ -136,10 +160,30 @@ def _delivery_day(document: Document, notice: _Notice) -> date:
     return document.outside_day()
 
 
+def _refuse_retraction(notice: _Notice) -> None:
+    body = notice.body if coupling.scenario_of(notice.kind).is_decoupled else []
+    for sentence in (
+        notice.title,
+        *(each for each in body if _OF_THE_NOTICE.search(each) and not _DISCLAIMER.search(each)),
+    ):
+        if word := _TAKEN_BACK.search(sentence):
+            advice = "To take a loaded notice back, use `spotlake withdraw`; if this one stands, reword that line"
+            raise NotUnderstood(sentence, f"where {word[0]!r} leaves open whether it happened. {advice}")
+
+
+def _refuse_mere_mention(notice: _Notice, day: date) -> None:
+    """A title decouples all four markets by itself only if it is no more than a title."""
+    title = re.sub(r"\[[^]]*\]", "", _BEFORE_SUBJECT.sub("", notice.title))
+    if not has_only_known_words(title, day) and not any("decoupled" in each for each in notice.body):
+        raise NotUnderstood(notice.title, f"and nowhere that anything is decoupled. {ADVICE}")
+
+
 def _decoupled(document: Document, notice: _Notice, day: date) -> tuple[str, list[Detail]]:
     """The kind, which is partial if the notice spares any of the four markets, and the areas."""
     try:
         areas = decoupled_areas(notice.said, day)
+        if not areas:
+            _refuse_mere_mention(notice, day)
         if not areas and notice.kind == "partial_decoupling":
             raise NotUnderstood(notice.title, "but not of which zone or border. Load it with --zone CZ-SK, or the like")
     except NotUnderstood:
@@ -179,11 +223,22 @@ def _doubts(notice: _Notice, kind: str, day: date) -> Iterator[tuple[str, str]]:
         )
 
 
+def _take_prose(document: Document) -> None:
+    """A sentence's commas do not make it a row of figures."""
+    for sheet in document.sheets:
+        for number, row in enumerate(sheet.rows):
+            sheet.is_taken[number] |= any(re.search(r"[^\W\d]{2}:? ", cell) for cell in row)
+
+
 def _read(document: Document) -> Iterator[Rows]:
     notice = _notice(document)
     assert notice is not None
+    _refuse_retraction(notice)
+    _take_prose(document)
     day, kind, sent_at = _delivery_day(document, notice), notice.kind, notice.message.sent_at
     details: list[Detail] = []
+    if not coupling.scenario_of(kind).is_decoupled and (sentence := stated_decoupling(notice.body, day)):
+        raise NotUnderstood(sentence, "but its title is not that of a decoupling. Title it 'Partial Decoupling'")
     if kind == "second_auction":
         named = thresholds(notice.said, day)
         details = [(each.zone, each.direction, ",".join(map(str, each.hours)) or None) for each in named]

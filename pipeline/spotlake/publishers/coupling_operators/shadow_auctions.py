@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from spotlake.market.clock import hours_in_day, numbered_day
 from spotlake.market.coupling import area_named, border_name, has_regime, shadow_auction_office
+from spotlake.market.periods import RESOLUTIONS
 from spotlake.model.results import SHADOW_AUCTIONS
-from spotlake.model.rows import Floats, Labels, Rows
+from spotlake.model.rows import NO_DAY, Floats, Labels, Rows
 from spotlake.parsing.document import Document, Reader
 from spotlake.parsing.records import Records
 from spotlake.parsing.refusals import Unreadable
@@ -17,6 +20,7 @@ from spotlake.parsing.typed_columns import note_unused_columns
 from spotlake.parsing.units import stated_minutes, traded_minutes
 
 _DAY = ("day", "deliveryday")
+_MINUTES = ("resolutionminutes", "resolution")
 _ENDS = re.compile(r"([A-Z]{2,4}?)(\s+TO\s+|[\W_]+)([A-Z]{2,4})|([A-Z]{2})(TO|)([A-Z]{2})")
 _SOME_OFFICE = "tso"
 """The source of an auction on a border whose office is not known."""
@@ -73,37 +77,59 @@ def _check_other_columns(records: Records, direction: Labels, allocated: Floats)
             )
 
 
+def _rows(records: Records) -> Rows:
+    day = records.days(records.require(records.find(*_DAY), "day"))
+    period = records.periods(records.require("period", "period"))
+    direction = records.codes("direction", _direction, "a direction of a border in coupling_regimes, like CZ>SK")
+    start, end, office = (Labels(direction.codes, [each and each[at] for each in direction.names]) for at in range(3))
+    stated = records.find(*_MINUTES)
+    minutes = stated_minutes(records, stated) if stated else traded_minutes(day)
+    allocated = _in_unit(records, "allocated", "(?!.*[kg]wh?$).*", "MW")
+    _check_other_columns(records, direction, allocated)
+    is_energy = str(records.starting("allocated")).endswith("mwh")
+    return Rows(
+        SHADOW_AUCTIONS,
+        source=office,
+        session="SHADOW",
+        from_zone=start,
+        to_zone=end,
+        delivery_day=day,
+        period=period,
+        resolution_minutes=minutes,
+        allocated_mw=allocated * 60 / minutes if is_energy else allocated,
+        price_eur_mwh=_in_unit(records, "price", "(eur(mwh?)?)?", "EUR/MWh"),
+    )
+
+
+def _check_lengths(document: Document, blocks: Sequence[Rows], *, are_stated: bool) -> None:
+    """An auction need not have every period, so no gap would show hours that are read as quarter-hours."""
+    days: dict[tuple[str, int], dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+    names = ("from_zone", "to_zone", "delivery_day", "resolution_minutes", "period")
+    for columns in (rows.columns for rows in blocks):
+        for start, end, day, minutes, period in zip(*(columns[name].tolist() for name in names), strict=True):
+            if start and day != NO_DAY and minutes in RESOLUTIONS:
+                days[f"{start}>{end}", day][minutes].add(period)
+    for (direction, number), lengths in days.items():
+        what, hours = f"{direction} on {numbered_day(number)}", hours_in_day(numbered_day(number))
+        if len(lengths) > 1:
+            raise Unreadable(f"{what} has periods of {' and '.join(map(str, sorted(lengths)))} minutes. Keep one kind.")
+        if not are_stated and 15 in lengths and max(lengths[15]) <= hours:
+            doubt = f"{what} has no period after {max(lengths[15])}, but that day was traded in quarter-hours."
+            if len(lengths[15]) == hours:
+                raise Unreadable(f"{doubt} Add a column resolution_minutes, with 60 if they are hours.")
+            document.warn("shadow_quarter_hours", f"{doubt} If they are hours, say 60 in a column resolution_minutes.")
+
+
 def _read(document: Document) -> Iterator[Rows]:
     tables = [
         from_sheet(document, *table, (*_DAY, "period"), is_typed=True) for table in find_tables(document, _is_header)
     ]
     if not any(records.count for records in tables):
         raise no_rows(document)
-    for records in (records for records in tables if records.count):
-        day = records.days(records.require(records.find(*_DAY), "day"))
-        period = records.periods(records.require("period", "period"))
-        direction = records.codes("direction", _direction, "a direction of a border in coupling_regimes, like CZ>SK")
-        start, end, office = (
-            Labels(direction.codes, [each and each[at] for each in direction.names]) for at in range(3)
-        )
-        stated = records.find("resolutionminutes", "resolution")
-        minutes = stated_minutes(records, stated) if stated else traded_minutes(day)
-        allocated = _in_unit(records, "allocated", "(?!.*[kg]wh?$).*", "MW")
-        _check_other_columns(records, direction, allocated)
-        is_energy = str(records.starting("allocated")).endswith("mwh")
-        yield Rows(
-            SHADOW_AUCTIONS,
-            source=office,
-            session="SHADOW",
-            from_zone=start,
-            to_zone=end,
-            delivery_day=day,
-            period=period,
-            resolution_minutes=minutes,
-            allocated_mw=allocated * 60 / minutes if is_energy else allocated,
-            price_eur_mwh=_in_unit(records, "price", "(eur(mwh?)?)?", "EUR/MWh"),
-        )
+    blocks = [_rows(records) for records in tables if records.count]
+    _check_lengths(document, blocks, are_stated=all(records.find(*_MINUTES) for records in tables))
     note_unused_columns(document)
+    yield from blocks
 
 
 READER = Reader(

@@ -75,6 +75,7 @@ def thresholds(said: Iterable[str], day: date) -> list[Threshold]:
         words = tokens(sentence, _kinds(), day)
         if unknown := first_unknown(words):
             if _is_statement(sentence, words, is_after_one=bool(found)):
+                unknown = clock[0] if (clock := re.search(r"\d\d?:\d\d", sentence)) else unknown
                 raise NotUnderstood(sentence, f"in which {unknown!r} is not understood. {_ADVICE}")
             prose.append(sentence)
             heading, unknown_heading = _Clause(), sentence if len(sentence.split()) <= 3 else None
