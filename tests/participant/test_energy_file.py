@@ -39,6 +39,10 @@ WRITTEN = {
     "with offsets": (["Timestamp"], lambda start, end, number: [start.astimezone(ROME).isoformat()]),
     "UTC by its title": (["time (UTC)"], lambda start, end, number: [f"{start:%F %R}"]),
     "winter time by its title": (["Time UTC+1"], lambda start, end, number: [f"{start + timedelta(hours=1):%F %R}"]),
+    "UTC by its day's title": (["day (UTC)", "time"], lambda start, end, number: f"{start:%F %R}".split()),
+    "UTC by a column": (["time", "timezone"], lambda start, end, number: [f"{start:%F %R}", "UTC"]),
+    "offsets in a column": (["time", "UTC offset"], lambda start, end, number: [clock(start), f"{start.astimezone(ROME)}"[-6:]]),
+    "market time by a column": (["time", "tz"], lambda start, end, number: [clock(start), "Europe/Prague"]),
     "pandas' index": ([""], lambda start, end, number: [start.astimezone(ROME)]),
     "American": (["Date/Time"], lambda start, end, number: [f"{clock(start):%m/%d/%Y %I:%M %p}"]),
     "serial numbers": (["time"], lambda start, end, number: [f"{(clock(start) - datetime.fromisoformat('1899-12-30')) / timedelta(1):.6f}"]),
@@ -92,6 +96,27 @@ def test_power_is_energy_by_the_length_of_its_period(title, scale):
 @pytest.mark.parametrize("title", ["price_eur_mwh", "€/MWh", "Irradiance kWh/m2", "kWp", "kvarh", "MW or MWh"])
 def test_a_title_with_a_unit_in_it_is_not_always_energy(title):
     assert unit_in(title) is None
+
+
+@pytest.mark.parametrize(("title", "scale"), [("GWh", 0.001), ("Energy (Wh)", 1e6), ("Output [W]", 4e6)])
+def test_a_rarer_unit_is_converted_and_no_flag_overrules_it(title, scale):
+    rows, expected = whole_days([DAY], 15, title=title, scale=scale)
+    assert periods(rows) == expected
+    with pytest.raises(Unreadable, match="Leave out --unit"):
+        read(rows, unit="MWh")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("time,timezone,MWh\n2024-05-14 10:00,Europe/Bucharest,1\n2024-05-14 11:00,EEST,2", "is not CET/CEST, UTC"),
+        ("day,hour,timezone,MWh\n2024-05-14,0,UTC,1\n2024-05-14,1,UTC,2", "not in market time"),
+        ("day (UTC),period,MWh\n2024-05-14,1,1\n2024-05-14,2,2", "not in market time"),
+    ],
+)
+def test_another_clock_is_never_taken_for_the_market_s(content, words):
+    with pytest.raises(Unreadable, match=words):
+        read(content)
 
 
 def test_a_workbook_s_cells_are_times_and_days():

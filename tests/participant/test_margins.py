@@ -51,6 +51,13 @@ def session(side, mw, *accounts, trading_day="2026-03-26", profile="base"):
     return mpeg_events(*named, *trade, trading_day=trading_day)
 
 
+def test_a_file_that_replaces_a_session_or_is_outdated_says_so(lake):
+    first, second = (lake.write(f"{mw}.csv", session("sell", mw, ("A", 9))) for mw in (4, 5))
+    assert "replaces" not in lake.run("mpeg", first).ok().err
+    assert "replaces" in lake.run("mpeg", second).ok().err
+    assert "5.csv" in lake.run("mpeg", first).ok().err
+
+
 def test_sessions_in_separate_files_add_up_share_the_accounts_and_survive_a_rebuild(lake):
     lake.run("mpeg", lake.write("a.csv", session("sell", 4, ("A", 6), ("B", 9)))).ok()
     lake.run("mpeg", lake.write("b.csv", session("sell", 5, trading_day="2026-03-27", profile="peak"))).ok()

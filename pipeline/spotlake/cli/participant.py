@@ -1,8 +1,9 @@
 """`standing-offers`, `reprofile` and `mpeg`: a participant's own books."""
 
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +11,9 @@ from spotlake.bundle import bundled
 from spotlake.cli.options import DateOrderOption, Format, FormatOption, HomeOption, day_option, examples, minutes_option
 from spotlake.cli.printing import print_rows, say
 from spotlake.home import Home
+
+if TYPE_CHECKING:
+    from spotlake.loading.outcomes import LoadReport
 
 commands = typer.Typer()
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLSX file.")]
@@ -106,6 +110,17 @@ def reprofile(
     say(*answer.notes)
 
 
+def _what_was_stored(report: "LoadReport") -> Iterator[str]:
+    from spotlake.loading.entries import LATER_STANDS
+
+    findings = [each for file in report.files for each in file.findings]
+    yield from (each.message for each in findings if each.check_name == LATER_STANDS)
+    if any(file.outcome == "revised" for file in report.files):
+        yield "It has changed positions that were stored. A session that closes on the same date replaces the earlier."
+    tables = ", ".join(report.tables_changed)
+    yield f"Stored in {tables}." if tables else "The stored positions did not change."
+
+
 @commands.command(
     short_help="Replay MPEG events: margins and positions.",
     epilog=examples("mpeg --example > events.csv", "mpeg events.csv"),
@@ -140,10 +155,5 @@ def mpeg(
     report = ingest(own, [file], Hints(date_order=date_order))
     print_rows(answer.columns, answer.rows, format)
     problems = [*report.problems(), *unplaced(own, {(row[1], row[5]) for row in answer.rows})]
-    say(*answer.notes, *namesakes(own, {row[1] for row in answer.rows}), *problems)
-    say(
-        f"Stored in {', '.join(report.tables_changed)}."
-        if report.tables_changed
-        else "The stored positions did not change."
-    )
+    say(*answer.notes, *namesakes(own, {row[1] for row in answer.rows}), *problems, *_what_was_stored(report))
     raise typer.Exit(not answer.ok or bool(problems))

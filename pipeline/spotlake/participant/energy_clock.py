@@ -3,9 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
@@ -27,6 +29,9 @@ _LONG_RANGE = re.compile(r"(.+ \d\d?:\d\d.*?) [-–] (.+ \d\d?:\d\d.*)")
 _WITHOUT_COLON = re.compile(r"(\S{8,10}) (\d\d?)\.(\d\d)(?:\.00)?|(20\d{6})[ T]?(\d\d)(\d\d)(?:00)?")
 _TITLE_ZONE = re.compile(r"(?i)(?:utc|gmt) ?(?:([+-][01]?\d)(?::?00)?)?")
 _OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(ees?t|wes?t|bst)(?![a-z])")
+
+_CELL_ZONE = re.compile(r"(?i)z|(?:utc|gmt)? ?(?:([+-][01]?\d)(?::?00)?)?")
+ZONE_COLUMNS = ("timezone", "tz", "utcoffset", "timeoffset", "offset")
 
 Faults = list[tuple[int, str]]
 
@@ -73,8 +78,9 @@ def _halves(text: str) -> tuple[str, str | None]:
 
 def written(records: Records, name: str, day_column: str | None) -> Written:
     """A cell that cannot be read is a fault of the records, and has no entry."""
-    cells = _respelt(records.cells(name))
+    cells, zone = _respelt(records.cells(name)), _zone_in(records.titles[name])
     if day_column:
+        zone = zone or _zone_in(records.titles[day_column])
         days = [f"{_ANY_DAY if each == NO_DAY else numbered_day(each)}" for each in records.days(day_column)]
         cells = [f"{day} {_clock_text(cell)}" for day, cell in zip(days, cells, strict=True)]
     halves = [_halves(cell.strip()) if isinstance(cell, str) else (cell, None) for cell in cells]
@@ -82,8 +88,8 @@ def written(records: Records, name: str, day_column: str | None) -> Written:
     if len({end[-5:] for _, end in halves if end}) > min(2, len(cells) - 1) or all(
         _is_period(*each) for each in halves
     ):
-        return Written(*(_times(records, name, [each[at] for each in halves]) for at in (0, 1)))
-    return Written(_times(records, name, cells), None)
+        return Written(*(_times(records, name, [each[at] for each in halves], zone) for at in (0, 1)))
+    return Written(_times(records, name, cells, zone), None)
 
 
 def _is_period(start: Any, end: str | None) -> bool:
@@ -102,19 +108,20 @@ def _clock_text(cell: Any) -> str:
     return cell_text(cell)
 
 
-def _times(records: Records, name: str, cells: Sequence[Any]) -> list[datetime]:
-    zone = _zone_in(records.titles[name])
+def _times(records: Records, name: str, cells: Sequence[Any], zone: tzinfo | None) -> list[datetime]:
     plain = [_MIDNIGHT.sub("00:00", cell) if isinstance(cell, str) else cell for cell in cells]
     # A spreadsheet may save midnight as its day alone.
     timed = [f"{cell} 00:00" if isinstance(cell, str) and ":" not in cell else cell for cell in plain]
     column = Records(records.document, ["time"], [timed], records.place, "", is_respelt=True)
-    times = []
-    for row, each in enumerate(column.clock_times("time").tolist()):
+    times, read = [], column.clock_times("time").tolist()
+    are_bare = not zone and any(each and not each[1].tzinfo for each in read)
+    zones = _zones_of_rows(records) if are_bare else [zone] * len(read)
+    for row, each in enumerate(read):
         if each is None:
             records.fault(row, name, "is not a time like 2025-10-26 14:00")
         else:
             # A spreadsheet that adds a quarter of an hour to each row drifts by fractions of a second.
-            moment = datetime.combine(each[0], each[1], each[1].tzinfo or zone) + timedelta(seconds=0.5)
+            moment = datetime.combine(each[0], each[1], each[1].tzinfo or zones[row]) + timedelta(seconds=0.5)
             times.append(moment.replace(microsecond=0) + DAY * (plain[row] != cells[row]))
     for row in range(2, len(times)):  # some meters close a day with 00:00 under its own date
         before, last, own = (each.replace(tzinfo=None) for each in times[row - 2 : row + 1])
@@ -128,6 +135,33 @@ def _zone_in(title: str) -> tzinfo | None:
         raise Unreadable(f"{quoted(title)} is on another clock than the market's. Write CET/CEST, UTC or offsets.")
     match = _TITLE_ZONE.search(title)
     return None if not match else timezone(timedelta(hours=int(match[1]))) if match[1] else UTC
+
+
+def _zones_of_rows(records: Records) -> list[tzinfo | None]:
+    """From a column that names each row's clock. None stands for the market's."""
+    name = records.find(*ZONE_COLUMNS)
+    if not name:
+        return [None] * records.count
+    zones = records.codes(name, _zone_named, "CET/CEST, UTC or an offset like +01:00").tolist()
+    return [None if zone is MARKET_ZONE else zone for zone in zones]
+
+
+def _zone_named(text: str) -> tzinfo | None:
+    if re.fullmatch(r"(?i)(ces?t|mes?z|[/ ])*|local", text):
+        return MARKET_ZONE
+    if match := _CELL_ZONE.fullmatch(text):
+        return timezone(timedelta(hours=int(match[1] or 0)))
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+        seasons = [datetime(2020, month, 1, tzinfo=UTC) for month in (1, 7)]
+        offsets = [each.astimezone(ZoneInfo(text)).utcoffset() for each in seasons]
+        return MARKET_ZONE if offsets == [HOUR, 2 * HOUR] else None if any(offsets) else UTC
+    return None
+
+
+def refuse_other_clock(records: Records, day: str) -> None:
+    """For periods that are given by number."""
+    if _zone_in(records.titles[day]) or any(_zones_of_rows(records)):
+        raise Unreadable("its days are not in market time, from whose midnight periods count. Write times like 10:00.")
 
 
 def starts(

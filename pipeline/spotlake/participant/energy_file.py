@@ -22,7 +22,10 @@ from spotlake.parsing.typed_columns import doubt_lost_marks, share_date_order
 from spotlake.parsing.typed_tables import refuse_faults, typed_table_where
 from spotlake.participant.energy_times import TIME_TITLE, intervals
 
-UNITS = {"kwh": "kWh", "mwh": "MWh", "kw": "kW", "mw": "MW"}
+_IN_A_MEGA = {"W": 1e6, "k": 1e3, "M": 1.0, "G": 1e-3}
+_UNITS = {unit.lower(): unit for unit in ("Wh", "kWh", "MWh", "GWh", "W", "kW", "MW", "GW")}
+_RARE_UNIT = re.compile(r"(?i)(?<![a-z])(gwh?|wh|(?-i:W))(?![a-z/])")
+"""They do not make a column the profile, since weather is given in them too."""
 _UNIT = re.compile(r"(?i)([km]w)[ ·.]?(h?)(?![a-z])( ?/ ?h\b)?")
 _NOT_ENERGY = re.compile(
     r"(?i)(/|€|(?<![a-z])(per|eur|czk|kč|huf|ron|lei|pln|ct))[ _]?[km]w|price|prezzo|preis|cena|[km]wh? ?/ ?m[2²]"
@@ -56,7 +59,7 @@ class EnergyProfile:
 def unit_in(title: str) -> str | None:
     """`Net output (MW)` gives MW; a price per MWh gives none."""
     found = {(match[1] + match[2] * (not match[3])).lower() for match in _UNIT.finditer(title)}
-    return UNITS[found.pop()] if len(found) == 1 and not _NOT_ENERGY.search(title) else None
+    return _UNITS[found.pop()] if len(found) == 1 and not _NOT_ENERGY.search(title) else None
 
 
 def read_energy(document: Document, flags: Stated) -> EnergyProfile:
@@ -78,7 +81,7 @@ def read_energy(document: Document, flags: Stated) -> EnergyProfile:
             f"Rows with no figure are left out: {(~filled).sum():,}, from {records.place(int(filled.argmin()))}."
         )
     notes += _repeated_hour_notes(starts)
-    mwh = amounts / (1000 if unit.startswith("k") else 1) * (1 if unit.endswith("h") else minutes / 60)
+    mwh = amounts / _IN_A_MEGA[unit[0]] * (1 if unit.endswith("h") else minutes / 60)
     lengths = " and ".join(map(str, dict.fromkeys(minutes[np.argsort(starts)].tolist())))
     how = f"Read {quoted(records.titles[name])} as {unit} in periods of {lengths} minutes."
     return EnergyProfile(starts[filled], minutes[filled], mwh[filled], [how, *notes])
@@ -157,7 +160,9 @@ def _energy_column(records: Records, units_below: dict[str, str], flags: Stated)
     titles = [quoted(records.titles[name]) for name in candidates]
     if len(candidates) > 1:
         raise Unreadable(f"the columns {' and '.join(titles)} could each be the profile. Choose one with --column.")
-    own = stated.get(candidates[0]) or _unit_of_rows(records)
+    title = records.titles[candidates[0]]
+    rare = _RARE_UNIT.search(f"{title} {units_below.get(title, '')}")
+    own = stated.get(candidates[0]) or _unit_of_rows(records) or (_UNITS[rare[0].lower()] if rare else None)
     if own and flags.unit and own != flags.unit:
         raise Unreadable(f"the file says that {titles[0]} is in {own}, not in {flags.unit}. Leave out --unit.")
     if not (unit := own or flags.unit):
@@ -168,7 +173,7 @@ def _energy_column(records: Records, units_below: dict[str, str], flags: Stated)
 def _unit_of_rows(records: Records) -> str | None:
     """From a column that gives the unit in every row."""
     for name in filter(records.find, ("unit", "units", "uom")):
-        units = set(records.labels(name, lambda text: UNITS.get(fold(text))).names)
+        units = set(records.labels(name, lambda text: _UNITS.get(fold(text))).names)
         if len(units) > 1 and any(units):
             raise Unreadable(f"the column {quoted(records.titles[name])} does not give one unit in every row.")
         return units.pop()

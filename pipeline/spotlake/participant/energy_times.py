@@ -35,6 +35,7 @@ Intervals = tuple[Integers, Integers, list[str]]
 
 def intervals(records: Records, columns: Sequence[str], minutes: int | None, times: str | None) -> Intervals:
     stated = _stated_lengths(records, minutes)
+    columns = [name for name in columns if name not in energy_clock.ZONE_COLUMNS]
     shapes = {name: energy_clock.shape(records.cells(name)) for name in columns}
     if stamps := [name for name in columns if shapes[name] == "time"]:
         return _by_time(records, stamps, None, stated, times)
@@ -125,6 +126,7 @@ def _spans(
 def _by_number(records: Records, day: str, name: str, stated: Integers | None) -> Intervals:
     days, numbers = records.days(day), records.periods(name)
     notes: list[str] = []
+    energy_clock.refuse_other_clock(records, day)
     refuse_faults(records)
     if titled := 60 if _HOUR.fullmatch(name) else 15 if _QUARTER.fullmatch(name) else None:
         stated = _agreed(records, np.full(records.count, titled), stated, name)
