@@ -109,14 +109,20 @@ class Home:
 
     def holder_of(self, lock: str) -> str | None:
         """Who holds a lock, in words. None if it is free, or if its holder has not said."""
-        try:
-            with (self.state / f"{lock}.lock").open("rb") as stream:
-                try:
-                    fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    return (self.state / f"{lock}.holder").read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            pass
+        return self._note_of(lock, is_held=True)
+
+    def killed_holder_of(self, lock: str) -> str | None:
+        """Who held a free lock last, if that process never gave it back itself."""
+        return self._note_of(lock, is_held=False)
+
+    def _note_of(self, lock: str, *, is_held: bool) -> str | None:
+        with suppress(OSError), (self.state / f"{lock}.lock").open("rb") as stream:
+            is_free = False
+            with suppress(BlockingIOError):
+                fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                is_free = True
+            if is_free != is_held:
+                return (self.state / f"{lock}.holder").read_text(encoding="utf-8", errors="replace")
         return None
 
     def _check_version(self) -> None:

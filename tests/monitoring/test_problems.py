@@ -1,12 +1,15 @@
 """Each kind of problem is planted: `health` lists it, one alert opens it, and after its cure one resolves it."""
 
 import errno
+import os
 import shutil
+import threading
 from datetime import timedelta
 
 import pytest
 
 from tests.support import publications as made
+from tests.support.driver import finish, wait_for
 from tests.support.publications import DAY, curve
 
 pytestmark = pytest.mark.slow
@@ -101,6 +104,28 @@ def test_a_rejected_correction(lake, alarms, set_clock, cure):
     alarms.expect_quiet()
 
 
+def test_accepting_a_rejected_correction_does_not_silence_the_next(lake, alarms):
+    lake.load(made.gme_prices(made.SPRING)).ok()
+    lake.load(made.gme_prices(made.SPRING, periods=range(1, 20)), name="first.xml").refused()
+    lake.run("health", "--accept", "rejected_correction").ok()
+    lake.load(made.gme_prices(made.SPRING, periods=range(1, 21)), name="second.xml").refused()
+    alarms.expect_open("rejected_correction", "second.xml")
+
+
+def test_rates_that_have_not_come_for_two_nights(lake, exchanges, alarms, set_clock, monkeypatch):
+    monkeypatch.setenv("SPOTLAKE_SOURCES", "ecb")
+    lake.run("nightly").ok()
+    exchanges.has_day = lambda day: day <= DAY
+    for night in ("2024-05-16", "2024-05-17"):
+        alarms.expect_quiet()
+        set_clock(f"{night}T02:30Z")
+        lake.run("nightly")
+    alarms.expect_open("late", "exchange rates", "2024-05-14")
+    exchanges.has_day = lambda day: True
+    lake.run("nightly").ok()
+    alarms.expect_closed("late")
+
+
 def test_a_rejected_correction_of_old_volumes_does_not_make_the_day_s_prices_late(lake, alarms):
     volumes = curve(made.SPRING, 60)
     lake.load(made.gme_xml("Quantita", made.gme_rows(made.SPRING, {"NORD_ACQUISTI": volumes}))).ok()
@@ -157,8 +182,9 @@ def test_only_an_unattended_file_opens_not_understood(lake, alarms):
         ("tables/manifest.json", lambda path: path.write_text("{")),
         ("spotlake.duckdb", lambda path: path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])),
         ("tables/prices/_delta_log", shutil.rmtree),
+        ("tables/prices/_delta_log", lambda path: os.truncate(max(path.glob("*.json")), 50)),
     ],
-    ids=["truncated", "missing", "manifest", "catalog", "log"],
+    ids=["truncated", "missing", "manifest", "catalog", "log", "cut log"],
 )
 def test_a_damaged_table(lake, alarms, pattern, harm):
     lake.load(made.gme_prices(made.SPRING)).ok()
@@ -181,6 +207,21 @@ def test_a_nightly_run_that_raised(lake, exchanges, alarms, monkeypatch):
     lake.run("nightly").ok()
     alarms.expect_closed("failed_run")
     assert [each.path for each in exchanges.requests].count("/hook/beat") == 1
+
+
+def test_a_nightly_run_that_was_killed(lake, exchanges, alarms):
+    release = threading.Event()
+    exchanges.script = [lambda _: release.wait(60) and None]
+    run = lake.start("nightly")
+    wait_for(lambda: exchanges.requests, "its first request", pause=0.05)
+    assert "failed_run" not in lake.run("health", "--no-alerts").out
+    run.kill()
+    release.set()
+    finish(run)
+    (lake.home / "state/watched-since.json").unlink()  # it ran by the real clock
+    alarms.expect_open("failed_run", "nightly run was killed")
+    lake.run("nightly").ok()
+    alarms.expect_closed("failed_run")
 
 
 def test_unreadable_settings_still_reach_the_webhook_that_they_name(lake, exchanges, alarms, monkeypatch):

@@ -4,7 +4,7 @@ import typer
 
 from spotlake.cli.options import Format, FormatOption, HomeOption, examples
 from spotlake.cli.printing import counted, print_objects, progress_bar, say
-from spotlake.cli.summaries import print_totals, say_not_understood
+from spotlake.cli.summaries import print_changes, print_totals, say_not_understood
 from spotlake.home import Home
 from spotlake.market.clock import days_text
 
@@ -29,6 +29,9 @@ def rebuild(home: HomeOption = None) -> None:
     if newly_refused.files:
         say("Where a flag is named, ingest that file again with it. The archive keeps its bytes: see the runbook.")
     say_not_understood(report)
+    if report.changes:
+        print("These days have other figures than before the rebuild:")
+        print_changes(report.changes, Format.TABLE, dry_run=False)
     print_totals(report)
     raise typer.Exit(bool(newly_refused.files))
 

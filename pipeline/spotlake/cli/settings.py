@@ -21,6 +21,6 @@ def settings(format: FormatOption = Format.TABLE, home: HomeOption = None) -> No
     stated = statements(own)
     found = settings_of(own, stated)
     print_objects(InForce, in_force(own, found, stated, is_home_named=home is not None), format)
-    say(*(f"Warning: {doubt}" for doubt in [*doubts(found), *unusable_addresses(found)]))
+    say(*(f"Warning: {doubt}" for doubt in [*doubts(own, found), *unusable_addresses(found)]))
     if not own.path.exists():
         say(own.why_empty())

@@ -97,7 +97,7 @@ def print_totals(report: "LoadReport") -> None:
     rows = (
         f"{counted(report.rows_loaded, 'row')} into {', '.join(report.tables_changed)}"
         if report.tables_changed
-        else "Nothing changed"
+        else ("No row is left" if any(file.lost_days for file in report.files) else "Nothing changed")
     )
     files = f"{counted(len(report.files), 'file')}: {files}"
     print(f"{files}. {rows}" + f"; {counted(revised, 'series-day')} revised" * bool(revised) + ".")

@@ -1,4 +1,4 @@
-"""Which exchange rates are missing. They belong to no session, so no DAG waits for them and no day of them is late."""
+"""Which exchange rates are missing. They belong to no session, so no DAG waits for them."""
 
 from datetime import date
 

@@ -1,31 +1,63 @@
 """Which days differ between two states of the tables, and by how much."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from spotlake.home import Home
 from spotlake.loading.outcomes import Change, LoadReport
 from spotlake.model.ledger import SERIES_DAYS
 from spotlake.model.results import RESULTS
+from spotlake.model.rows import Flags
 from spotlake.model.schema import Result
-from spotlake.model.series_days import SeriesDays, integers
+from spotlake.model.series_days import SeriesDays, days_of, integers
 from spotlake.store import parquet
 from spotlake.store.comparison import Comparison, compare, differing, positions
 from spotlake.store.manifest import Manifest
 from spotlake.store.transaction import Transaction
 
 _Row = dict[str, Any]
+_DAYS_AT_ONCE = 730
 
 
 def between(home: Home, before: Manifest, after: Manifest, report: LoadReport | None = None) -> list[Change]:
     """With the days that `report` has rejected."""
+    return _by_day(_series_days(home, before, after), report)
+
+
+def by_rebuild(home: Home, before: Manifest, after: Manifest) -> list[Change]:
+    """The days that both have, with other figures. They share no file and no history, so all rows are compared."""
+    return _by_day(_reread(Transaction(home, before), Transaction(home, after)), None)
+
+
+def _reread(old: Transaction, new: Transaction) -> Iterator[tuple[str, _Row, float]]:
+    listed = new.read_columns(SERIES_DAYS, ["series_day_id", "table_name"])
+    held = integers(old.read_columns(SERIES_DAYS, ["series_day_id"])[0])
+    for result in (each for each in RESULTS.values() if not each.order):  # offers would take as long as the rebuild
+        own = listed.filter(pc.equal(listed["table_name"].cast(pa.string()), result.name))
+        both = np.intersect1d(integers(own["series_day_id"]), held)
+        spans = days_of(both) // _DAYS_AT_ONCE
+        for ids in (both[spans == span] for span in np.unique(spans)):
+            ids = ids[differing(result, ids, *(each.read_ids(result.table, ids) for each in (old, new)))]
+            if len(ids):
+                days = new.read_ids(SERIES_DAYS, ids).to_pylist()
+                found = _compared(result, days, *(each.read_ids(result.table, ids) for each in (old, new)))
+                words = np.where(_is_completed(found), "completed", "revised").tolist()
+                yield from zip(words, days, found.largest, strict=True)
+
+
+def _is_completed(found: Comparison) -> Flags:
+    return ~found.differs & (found.adds | found.is_more_exact)
+
+
+def _by_day(series_days: Iterable[tuple[str, _Row, float]], report: LoadReport | None) -> list[Change]:
     groups: dict[tuple[str, Any, Any, Any, date], dict[str | None, float]] = defaultdict(dict)
-    for change, row, difference in _series_days(home, before, after):
+    for change, row, difference in series_days:
         own = groups[change, row["table_name"], row["source"], row["session"], row["delivery_day"]]
         own[row["zone"]] = max(difference, own.get(row["zone"], 0))
     for each in (each for file in (report.files if report else ()) for each in file.findings):
@@ -53,7 +85,7 @@ def _series_days(home: Home, before: Manifest, after: Manifest) -> Iterator[tupl
             continue
         was, now = (Transaction(home, each).read_ids(result.table, ids) for each in (before, after))
         found = _compared(result, [new[each] for each in ids], was, now)
-        is_completed = ~found.differs & (found.adds | found.is_more_exact)
+        is_completed = _is_completed(found)
         for at, differs in enumerate(differing(result, ids, was, now)):
             if differs or old[ids[at]]["status"] != new[ids[at]]["status"]:
                 yield "revised" if differs and not is_completed[at] else "completed", new[ids[at]], found.largest[at]

@@ -52,7 +52,7 @@ class Change:
 class LoadReport:
     files: list[FileOutcome] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
-    """Only a dry run works them out."""
+    """Only a dry run and a rebuild work them out."""
 
     @property
     def ok(self) -> bool:

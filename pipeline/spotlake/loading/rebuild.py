@@ -9,10 +9,11 @@ import numpy as np
 
 from spotlake.errors import SpotlakeError
 from spotlake.home import Home
+from spotlake.loading import changes
 from spotlake.loading.known_files import forget_known_files
 from spotlake.loading.ledger import Ledger
 from spotlake.loading.load import replay
-from spotlake.loading.outcomes import FAILURES, FileOutcome, LoadReport, Progress
+from spotlake.loading.outcomes import FAILURES, Change, FileOutcome, LoadReport, Progress
 from spotlake.model.ledger import SERIES_DAYS
 from spotlake.model.series_days import integers
 from spotlake.store import publishing
@@ -43,14 +44,16 @@ def rebuild(home: Home, progress: Progress | None = None) -> tuple[LoadReport, L
         after, outcomes = replay(home, Manifest(), progress)
         after = compact(home, after)
         accepted: set[_File] = set()
+        changed: list[Change] = []
         with suppress(SpotlakeError):  # the old tables may be what is damaged
             accepted, lost = _accepted(Transaction(home, before)), _lost_days(home, before, after)
             outcomes = [_with_lost_days(each, lost) for each in outcomes]
+            changed = changes.by_rebuild(home, before, after)
         forget_known_files(home)
         publishing.commit(home, before, after)
         publishing.publish(home, after, everything=True)
     failed = (each for each in outcomes if each.outcome in FAILURES)
-    return LoadReport(outcomes), LoadReport(
+    return LoadReport(outcomes, changed), LoadReport(
         [each for each in failed if each.lost_days or (each.origin, each.name) in accepted]
     )
 

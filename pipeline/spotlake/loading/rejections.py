@@ -18,7 +18,8 @@ LEDGER = ("series_days", "checks", "publications", "internal.withdrawn")
 _ANY_ERROR = "SELECT 1 FROM checks WHERE severity = 'error' AND delivery_day BETWEEN ? AND ? LIMIT 1"
 _STANDING = f"""
     WITH errors AS (
-        SELECT checks.*, sequence, outcome = 'failed' AS is_failed_reply
+        SELECT checks.*, sequence, outcome = 'failed' AS is_failed_reply,
+            if(channel = 'download', '', publication_id) AS sender
         FROM checks JOIN publications USING (publication_id) ANTI JOIN internal.withdrawn USING (publication_id)
         WHERE severity = 'error' AND delivery_day BETWEEN ? AND ?
     ),
@@ -32,7 +33,7 @@ _STANDING = f"""
         ) AS passed JOIN publications USING (publication_id) ANTI JOIN internal.withdrawn USING (publication_id)
         WHERE delivery_day IN (SELECT delivery_day FROM errors)
     )
-    SELECT source, session, delivery_day, table_name, zone, is_failed_reply, file_name || ': ' || message
+    SELECT source, session, delivery_day, table_name, zone, is_failed_reply, file_name || ': ' || message, sender
     FROM errors ANTI JOIN answers ON
         (answers.source, answers.delivery_day) = (errors.source, errors.delivery_day)
         AND answers.sequence >= errors.sequence
@@ -51,6 +52,8 @@ class Rejection:
     zone: str | None
     is_failed_reply: bool
     message: str
+    sender: str = ""
+    """Tells one file from another. Empty for downloads, which may bring the same fault in new bytes each night."""
 
     def is_answered_by(self, source: str, session: str, day: date, table: str, zone: str | None) -> bool:
         """By a series-day that has passed the gate since."""

@@ -40,9 +40,10 @@ def explain(table: SeriesDays, effects: Effects, entries: Sequence[Entry], line_
         where = ", ".join(places) if len(places) <= _MOST_PLACES else f"{len(places)} series"
         days = sorted({row["delivery_day"] for row in own})
         what = f"The {table.result.name.replace('_', ' ')}{f' of {where}' * bool(places)} on {days_text(days)}"
-        message = words.format(
-            what=what, own=publication.name, rival=rival and line_of(rival).file_name, rival_id=rival
-        )
+        name, other = publication.name, rival and line_of(rival).file_name
+        if rival and name == other and line_of(rival).origin != publication.delivery.origin:
+            name, other = publication.delivery.origin, line_of(rival).origin
+        message = words.format(what=what, own=name, rival=other, rival_id=rival)
         entries[number].has_remarks = True
         zone = places[0] if len(places) == 1 else None
         publication.findings.append(

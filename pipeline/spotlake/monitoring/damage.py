@@ -1,5 +1,6 @@
 """A cheap look for lost and damaged files: sizes and footers. `verify` reads every byte."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -67,6 +68,14 @@ def _is_whole_catalog(path: Path) -> bool:
         return stream.read(12)[8:] == b"DUCK" and blocks > 0 and not rest
 
 
+def _is_whole_log(log: Path) -> bool:
+    """By the last line of its last entry."""
+    try:
+        return bool(json.loads(max(log.glob("*.json")).read_bytes().splitlines()[-1]))
+    except (OSError, ValueError, IndexError):
+        return False
+
+
 def _published_faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
     """What only other programs miss: spotlake's own commands do without the catalog and the Delta logs."""
     published = read_json(home.tables / "published.json", {})
@@ -74,5 +83,5 @@ def _published_faults(home: Home, manifest: Manifest) -> Iterator[Problem]:
         yield damage("catalog", f"{home.catalog} is {'damaged' if home.catalog.exists() else 'missing'}. {_REBUILD}")
     for table in sorted(published.keys() & manifest.files.keys()):
         log = home.tables / table / "_delta_log"
-        if not any(log.glob("*.json")) and not home.holder_of("write"):  # a rebuild may be writing it anew
-            yield damage(f"{table} log", f"The Delta log {log} is missing. {_REBUILD}")
+        if not _is_whole_log(log) and not home.holder_of("write"):  # a rebuild may be writing it anew
+            yield damage(f"{table} log", f"The Delta log {log} is {'cut' if log.exists() else 'missing'}. {_REBUILD}")

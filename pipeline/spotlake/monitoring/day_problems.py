@@ -51,7 +51,7 @@ def _other_rejections(stored: StoredDays, with_states: Collection[tuple[str, str
             if (source, session) not in with_states:
                 message = f"{what} is rejected ({refused[0].message.rstrip('.')})."
                 yield Problem("rejected", source or None, session or None, day, message)
-        elif corrections := [each for each in rejections if not each.is_failed_reply]:
-            reason = corrections[0].message.rstrip(".")
-            message = f"A correction of {what} was rejected, and the earlier rows stand ({reason})."
-            yield Problem("rejected_correction", source, session, day, message)
+            continue
+        for each in {each.sender: each for each in reversed(rejections) if not each.is_failed_reply}.values():
+            message = f"A correction of {what} was rejected, and the earlier rows stand ({each.message.rstrip('.')})."
+            yield Problem("rejected_correction", source, session, day, message, each.sender)

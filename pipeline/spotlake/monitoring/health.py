@@ -14,6 +14,7 @@ from spotlake.home import Home
 from spotlake.monitoring.damage import damage, damaged_files
 from spotlake.monitoring.day_problems import day_problems
 from spotlake.monitoring.file_problems import file_problems
+from spotlake.monitoring.late_rates import late_rates
 from spotlake.monitoring.problems import COLUMNS, KINDS, LEDGER_KINDS, Problem
 from spotlake.monitoring.run_log import run_problems, settings_problem
 from spotlake.settings import Settings, readable_settings
@@ -66,7 +67,8 @@ def verdict(home: Home, settings: Settings | None = None, named: Collection[Sess
 
 def _ledger_problems(home: Home, settings: Settings, named: Collection[SessionDay]) -> list[Problem]:
     with catalog.kept_open(home):
-        return [*day_problems(Watch(home, settings), settings, named), *file_problems(home)]
+        watch = Watch(home, settings)
+        return [*day_problems(watch, settings, named), *late_rates(watch), *file_problems(home)]
 
 
 def is_accepted_day(home: Home) -> Callable[[DayStatus], bool]:

@@ -13,6 +13,8 @@ from spotlake.monitoring.problems import Problem
 
 NIGHTLY, BACKUP, BACKFILL, SCHEDULER, SETTINGS = "nightly", "backup", "backfill", "scheduler", "settings"
 """Names of runs. A session's is its source and session; reading the settings counts as a run of its own."""
+WHOLE_NIGHT = "nightly-run"
+"""The lock that a nightly run holds from start to end, so that a kill leaves a trace."""
 _EXPLANATIONS_KEPT = 200
 
 
@@ -82,6 +84,8 @@ def run_problems(home: Home) -> Iterator[Problem]:
             source, _, session = run.rpartition(" ")
             message = f"The {run}{' run' * (run != SCHEDULER)} failed at {when}: {reason}"
             yield Problem("failed_run", source or None, session if source else None, None, message, run)
+    if (killed := home.killed_holder_of(WHOLE_NIGHT)) and not has_failed(home, NIGHTLY):
+        yield Problem("failed_run", None, None, None, f"The nightly run was killed: {killed}.", NIGHTLY)
     if (last := last_finished(home, NIGHTLY)) and clock.now() > last + NIGHT_AND_A_HALF:
         message = f"No nightly run has finished since {last:%Y-%m-%d %H:%M}Z, which is more than 36 hours ago."
         yield Problem("no_nightly", None, None, None, message, last.isoformat())

@@ -15,7 +15,7 @@ from spotlake.loading.tidying import tidy
 from spotlake.monitoring.alerts import tell
 from spotlake.monitoring.channels import beat
 from spotlake.monitoring.health import is_accepted_day
-from spotlake.monitoring.run_log import BACKFILL, BACKUP, NIGHTLY, record_failure, record_success
+from spotlake.monitoring.run_log import BACKFILL, BACKUP, NIGHTLY, WHOLE_NIGHT, record_failure, record_success
 from spotlake.monitoring.watching import failure_reason, recorded, run_settings
 from spotlake.settings import Settings
 
@@ -62,7 +62,7 @@ def watched_nightly(
 ) -> NightlyReport:
     """The heartbeat is called when the run has come to its end, whatever problems are open."""
     settings = settings or run_settings(home)
-    with recorded(home, NIGHTLY, settings):
+    with recorded(home, NIGHTLY, settings), home.lock(WHOLE_NIGHT):
         home.create()
         tell(home, settings, only=["no_nightly"])
         try:

@@ -88,7 +88,7 @@ def _warn(home: Home, doubt: str) -> None:
 
 
 def _with_warnings(home: Home, settings: Settings) -> Settings:
-    for doubt in doubts(settings):
+    for doubt in doubts(home, settings):
         _warn(home, doubt)
     return settings
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
+from spotlake.bundle import bundled
+from spotlake.home import Home
 from spotlake.market.coupling import COUPLED_BORDERS, border_name, is_border
 from spotlake.market.sessions import calendar_sessions, publication_times, result_sessions
 from spotlake.market.zones import zones
@@ -14,8 +16,15 @@ from spotlake.settings.stated import PREFIX, known_names, variables
 BACKUP_SCHEMES = ("s3", "gs", "az", "file")
 
 
-def doubts(settings: Settings) -> list[str]:
-    return [*_unknown_variables(), *_unknown_sessions(settings), *_unknown_borders(settings), *_addresses(settings)]
+def doubts(home: Home, settings: Settings) -> list[str]:
+    of_values = (*_unknown_sessions(settings), *_unknown_borders(settings), *_addresses(settings))
+    return [*_unknown_variables(), *of_values, *_unknown_suites(home)]
+
+
+def _unknown_suites(home: Home) -> Iterator[str]:
+    for path in sorted(home.expectations.glob("[!.]*.[jJ][sS][oO][nN]")):
+        if path.name not in (known := [each.name for each in bundled("expectations").glob("*.json")]):
+            yield f"{path} is not one of the suites, and has no effect{nearest(path.name, known)}."
 
 
 def _unknown_variables() -> Iterator[str]:
