@@ -5,6 +5,8 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -90,9 +92,15 @@ def _system_error(error: OSError) -> str:
     return f"{f'{error.filename}: ' if error.filename else ''}{cause}. Nothing that was loaded is lost. {advice}"
 
 
+@cache
+def _command() -> Callable[..., object]:
+    """Typer would derive it from the signatures again for each call."""
+    return typer.main.get_command(app)
+
+
 def run(arguments: list[str] | None = None) -> int:
     try:
-        app(arguments, prog_name="spotlake")
+        _command()(arguments, prog_name="spotlake")
     except SystemExit as ending:
         if ending.code == 130:
             say("Interrupted. Nothing that was loaded is lost; run it again to carry on.")
