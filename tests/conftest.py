@@ -1,10 +1,12 @@
 import os
 from collections import Counter
 from datetime import datetime
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from spotlake.loading.reader_process import kept_between_loads
 from spotlake.market import clock
 from spotlake.publishers import services
 from tests.support.driver import SAMPLES, Driver
@@ -49,6 +51,17 @@ def pytest_terminal_summary(terminalreporter):
     for reason, files in skipped.items():
         listed = ", ".join(f"{name} ({count})" for name, count in sorted(files.items()))
         terminalreporter.write_line(f"Skipped {files.total()} tests because {reason}: {listed}.")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _thrift():
+    """Loads share a reader, as in a backfill. No test cuts the power, so none waits for the disk."""
+
+    def fsync(descriptor):
+        os.fstat(descriptor)
+
+    with kept_between_loads(), mock.patch("os.fsync", fsync):
+        yield
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from spotlake.collecting.stored_days import StoredDays
 from spotlake.collecting.windows import Window, windows_of
 from spotlake.home import Home
 from spotlake.loading.outcomes import FileOutcome, LoadReport
+from spotlake.loading.reader_process import kept_between_loads
 from spotlake.store.archive import Delivery
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ WindowProgress = Callable[[int, int], None]
 """Told how many windows are done, and how many there are."""
 
 
+@kept_between_loads()
 def download(
     stored: StoredDays,
     windows: Sequence[Window],

@@ -15,7 +15,6 @@ from types import TracebackType
 
 import pyarrow as pa
 
-from spotlake.errors import SpotlakeError
 from spotlake.home import Home
 from spotlake.limits import MB
 from spotlake.loading import reader_process
@@ -100,6 +99,10 @@ class ReaderPool:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self._is_closed = True
+        if reader_process.is_one_wanted():
+            with suppress(queue.Empty):
+                self._started.remove(idle := self._idle.get_nowait())
+                reader_process.keep(idle)
         for process in self._started:
             process.kill()
         self._threads.join()
@@ -139,13 +142,14 @@ class ReaderPool:
     def _end_idle(self) -> None:
         """Gives back a reader's memory while the last batches are committed."""
         with suppress(queue.Empty):
-            self._idle.get_nowait().kill()
+            if self._idle.qsize() > reader_process.is_one_wanted():
+                self._idle.get_nowait().kill()
 
     def _tasks(self, deliveries: Iterable[Delivery]) -> Iterator[tuple[Task, int]]:
         task: list[tuple[Delivery, Path]] = []
         total = 0
         for whole in deliveries:
-            path = Path(whole.path) if whole.path else self._archive.path(whole.sha256)
+            path = Path(whole.path).absolute() if whole.path else self._archive.path(whole.sha256)
             for delivery, weight in _pieces(whole, path):
                 task.append((delivery, path))
                 total += weight
@@ -192,11 +196,7 @@ class ReaderPool:
             raise InterruptedError
         with suppress(queue.Empty):
             return self._idle.get_nowait()
-        process = reader_process.start()
-        self._started.append(process)
-        assert process.stdout
-        try:
-            pickle.load(process.stdout)
-        except EOFError:
-            raise SpotlakeError(f"A reader process did not start (exit {process.wait()}). Is memory short?") from None
+        self._started.append(process := reader_process.ready())
+        if self._is_closed:  # meanwhile, so nothing else would interrupt its task
+            raise InterruptedError
         return process

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from spotlake import limits
+from spotlake.errors import SpotlakeError
 
 Process = subprocess.Popen[bytes]
 _NICENESS = 4
@@ -22,12 +23,31 @@ _THRIFT = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # a page fault for each 2 MB, not for each 4 KB
 }
 _spare: list[Process] = []
+_shelves: list[list[Process]] = []
+"""One for each `kept_between_loads` in force. Only the outermost is used."""
 
 
-def start() -> Process:
-    """Its first reply says that it is ready."""
+def ready() -> Process:
+    """One that waits for a task."""
     with suppress(IndexError):
-        return _spare.pop()
+        if (kept := _shelves[0].pop()).poll() is None:
+            return kept
+        end(kept)
+    try:
+        process = _spare.pop()
+    except IndexError:
+        process = _start()
+    assert process.stdout
+    try:
+        pickle.load(process.stdout)
+    except EOFError:
+        end(process)
+        raise SpotlakeError(f"A reader process did not start (exit {process.returncode}). Is memory short?") from None
+    return process
+
+
+def _start() -> Process:
+    """Its first reply says that it is ready."""
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __spec__.name],
         stdin=subprocess.PIPE,
@@ -45,13 +65,36 @@ def end(process: Process) -> None:
 
 @contextmanager
 def started_ahead() -> Iterator[None]:
-    """Has one ready for the first `start`, so that it does its imports while its parent does."""
-    _spare.append(start())
+    """Has one ready for the first load, so that it does its imports while its parent does."""
+    _spare.append(_start())
     try:
         yield
     finally:
         while _spare:
             end(_spare.pop())
+
+
+@contextmanager
+def kept_between_loads() -> Iterator[None]:
+    """For many loads in a row, as in a backfill: each leaves a process to the next, which saves it the imports."""
+    _shelves.append([])
+    try:
+        yield
+    finally:
+        for process in _shelves.pop():
+            end(process)
+
+
+def is_one_wanted() -> bool:
+    return any(not shelf for shelf in _shelves[:1])
+
+
+def keep(process: Process) -> None:
+    """Takes over one that has no task."""
+    try:
+        _shelves[0].append(process)
+    except IndexError:
+        end(process)
 
 
 class _WithoutPandas:
