@@ -10,6 +10,7 @@ from spotlake.collecting.backfill import plan, side_by_side
 from spotlake.collecting.look import look
 from spotlake.collecting.selection import Selection
 from spotlake.home import Home
+from spotlake.loading.load import publish
 from spotlake.market.sessions import rule_on, rules_on
 from spotlake.publishers import all_sources
 from spotlake.settings import load_settings
@@ -30,6 +31,7 @@ def one_look(lake, source, session, day, started):
 def run_sessions(lake, simulated, runs):
     """As Airflow does: each run starts at its time and looks every minute. Gives when each was done."""
     waiting, done = list(runs), {}
+    publish(Home(lake.home))  # with no catalog yet, each look would make its own
 
     def next_minute():
         simulated.now = max(simulated.now + MINUTE, min(each.results_from for each in waiting))

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from spotlake.quality import gate
 from spotlake.quality.distinct_rows import kinds_of, one_of_each
 from tests.support import publications as made
 from tests.support.driver import Driver
@@ -27,6 +28,23 @@ def test_each_row_is_judged_by_an_equal_one(seed):
     firsts = one_of_each(kinds)
     assert table.take(firsts[kinds]) == table
     assert len(firsts) == len({tuple(row.values()) for row in table.to_pylist()})
+
+
+def test_rows_that_were_judged_in_other_company_get_the_verdicts_of_a_fresh_look(tmp_path, monkeypatch):
+    sound, wild = curve(DAY), [9000.5, *curve(DAY)[1:-1], -900.5]
+    Driver(tmp_path / "earlier").load(made.gme_prices(DAY, NORD=wild, SUD=sound)).ok()
+    file, remembered, fresh = (
+        made.gme_prices(DAY, NORD=sound, SUD=wild[::-1]),
+        Driver(tmp_path / "a"),
+        Driver(tmp_path / "b"),
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(gate, "_FEW_ROWS", 0)
+        fresh.load(file).ok()
+    monkeypatch.setattr(gate, "_validate", None)
+    remembered.load(file).ok()
+    assert remembered.rows(CHECKS) == fresh.rows(CHECKS)
+    assert {row[2:4] for row in fresh.rows(CHECKS)} >= {("SUD", 1), ("SUD", 24)}
 
 
 @pytest.mark.slow

@@ -58,7 +58,8 @@ def tell(
     """Gives a message for each channel that failed."""
     if not channels(settings) and not read_json(home.accepted, {}):
         return []
-    with home.lock("alerts"):  # from before the verdict, or an older one could be told after a newer
+    # The lock is from before the verdict, or an older one could be told after a newer.
+    with home.lock("alerts"), catalog.kept_open(home):
         return tell_verdict(home, settings, verdict(home, settings if are_settings_whole else None), only)
 
 

@@ -22,8 +22,8 @@ from spotlake.quality.suites import Suite, batch_definition, load_suite
 _ONE_AT_A_TIME = threading.Lock()
 _RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False, "partial_unexpected_count": 0}
 _COMPARES_ROWS = re.compile("unique|increasing|decreasing|z_score")
-_FEW_ROWS = 200
-_MOST_VERDICTS = 1000
+_FEW_ROWS = 1000
+_MOST_VERDICTS = 50_000
 _DEFAULT_MESSAGE = "{series} on {delivery_day}, {periods}: {value} fails {expectation}."
 
 
@@ -80,15 +80,20 @@ def _failures(
 
 
 def _failed_rows(suite: Suite, rows: pa.Table) -> list[tuple[Any, Integers]]:
-    """A call costs much whatever its size, and sound series-days look alike from batch to batch."""
-    key = f"{rows.schema} {rows.to_pydict()}" if len(rows) <= _FEW_ROWS else None
-    if key in suite.verdicts:
-        return suite.verdicts[key]
-    expectations = [each for each in suite.expectations if _judges_each_row(each)]
-    found = list(_validate(suite, expectations, rows.to_pandas(date_as_object=False)))
-    if key and len(suite.verdicts) < _MOST_VERDICTS:
-        suite.verdicts[key] = found
-    return found
+    """A call costs much whatever its size, so a few rows that have all been judged before get those verdicts."""
+    keys = [repr(row) for row in zip(*rows.to_pydict().values(), strict=True)] if len(rows) <= _FEW_ROWS else []
+    verdicts = suite.verdicts.setdefault(str(rows.schema), {})
+    failures: dict[int, Integers]
+    if keys and all(key in verdicts for key in keys):
+        positions = {at for key in keys for at in verdicts[key]}
+        failures = {at: np.flatnonzero([at in verdicts[key] for key in keys]) for at in positions}
+    else:
+        expectations = [each for each in suite.expectations if _judges_each_row(each)]
+        found = _validate(suite, expectations, rows.to_pandas(date_as_object=False))
+        failures = {each.meta["position"]: failed for each, failed in found}
+        for number, key in enumerate(keys if len(verdicts) < _MOST_VERDICTS else ()):
+            verdicts[key] = tuple(at for at, failed in failures.items() if number in failed)
+    return [(suite.expectations[at], failures[at]) for at in sorted(failures)]
 
 
 def _validate(suite: Suite, expectations: Sequence[Any], frame: Any) -> Iterator[tuple[Any, Integers]]:

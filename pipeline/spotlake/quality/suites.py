@@ -22,8 +22,8 @@ class Suite:
     expectations: list[Any]
     words: frozenset[str]
     """Every word in its arguments. Only the columns among them are handed to it, which keeps big batches quick."""
-    verdicts: dict[str | None, Any] = field(default_factory=dict)
-    """What it has said of small frames."""
+    verdicts: dict[str, dict[str, tuple[int, ...]]] = field(default_factory=dict)
+    """For the rows of small frames, by their schema: the positions of the expectations that each has failed."""
 
 
 @cache

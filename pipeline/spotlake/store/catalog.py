@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -80,10 +81,16 @@ def _insertion(table: Table, rows: Iterable[Sequence[Any]]) -> Iterator[str]:
 
 def _references(home: Home) -> References:
     from spotlake.settings import readable_settings  # here, so that opening a current catalog is quick
-    from spotlake.store.reference import reference_tables
 
     settings = readable_settings(home)
-    tables = reference_tables(settings.tso_shares, settings.decoupled)
+    return _references_for(tuple(settings.tso_shares.items()), tuple(settings.decoupled))
+
+
+@lru_cache(maxsize=4)
+def _references_for(tso_shares: tuple[tuple[str, float], ...], decoupled: tuple[tuple[str, date], ...]) -> References:
+    from spotlake.store.reference import reference_tables
+
+    tables = reference_tables(dict(tso_shares), decoupled)
     return tuple((table, tuple(map(tuple, rows))) for table, rows in tables)
 
 
@@ -110,7 +117,7 @@ def prepare(home: Home) -> None:
     _empty_catalog(_references(home))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _empty_catalog(references: References) -> Future[bytes]:
     """Most of a catalog is the same after every load, so a process makes that part once."""
     threads = ThreadPoolExecutor(1)
