@@ -139,6 +139,8 @@ def test_real_runs_under_the_scheduler(lake, exchanges):
     environment = {
         "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "True",
         "AIRFLOW__CORE__PARALLELISM": "2",
+        # Airflow may notice a task's end only at its next heartbeat, which must come before the next look.
+        "AIRFLOW__WORKERS__MIN_HEARTBEAT_INTERVAL": "2",
         "AIRFLOW_CONN_SPOTLAKE_ENTSOE": json.dumps({"conn_type": "generic", "password": TOKEN}),
         "SPOTLAKE_ENTSOE_TOKEN": "",
         "SPOTLAKE_SOURCES": "okte,entsoe",
