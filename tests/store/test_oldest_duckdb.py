@@ -9,6 +9,7 @@ import pytest
 
 from spotlake.analysis import dictionary
 from spotlake.store import catalog
+from spotlake.store.catalog_writer import OLDEST_DUCKDB
 from tests.support import publications as made
 from tests.support.driver import ROOT
 from tests.support.homes import varied_home
@@ -54,7 +55,7 @@ def test_the_oldest_duckdb_gets_the_same_rows_from_every_table_view_and_macro(tm
         )
         for env in ({"PYTHONPATH": str(OLDEST)}, {})
     )
-    assert version.split(".")[:2] == catalog.OLDEST_DUCKDB.split(".")[:2]
+    assert version.split(".")[:2] == OLDEST_DUCKDB.split(".")[:2]
     assert old["FROM price_setters"] and [sql for sql in queries if old[sql] != new[sql]] == []
 
 

@@ -18,17 +18,14 @@ from spotlake.home import Home
 from spotlake.model.ledger import TABLES
 from spotlake.model.schema import SERIES_DAY_ID, Table
 from spotlake.store import views
+from spotlake.store.catalog_writer import writing
 from spotlake.store.manifest import DataFile, Manifest
 from spotlake.store.public_holidays import PUBLIC_HOLIDAYS, RESTS_ON, loaded_holidays
 from spotlake.store.published import stamp
 
 Connection = duckdb.DuckDBPyConnection
 References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
-OLDEST_DUCKDB = "1.4.0"
-"""Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
-_WRITING = _OFFLINE | {"storage_compatibility_version": f"v{OLDEST_DUCKDB}", "fsync_mode": "none"}
-"""A catalog is written aside, and synced once before it is renamed."""
 
 
 def literal(value: object) -> str:
@@ -129,10 +126,9 @@ def _empty_catalog(references: References) -> Future[bytes]:
 def _build_empty(references: References) -> bytes:
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         path = Path(folder, "empty.duckdb")
-        with duckdb.connect(path, config=_WRITING | {"default_block_size": 16384}) as connection:
-            _run(connection, "BEGIN", "CREATE SCHEMA internal", *_statements(references, Manifest(), None))
+        with writing(path) as connection:
+            _run(connection, "CREATE SCHEMA internal", *_statements(references, Manifest(), None))
             _describe_views(connection)
-            _run(connection, "COMMIT", "CHECKPOINT")
         return path.read_bytes()
 
 
@@ -158,9 +154,9 @@ def _build(path: Path, home: Home, manifest: Manifest) -> None:
         stored = (_stored_rows(table, files) for table in TABLES.values() if (files := manifest.of(table.name)))
         derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
         stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"
-        with duckdb.connect(path, config=_WRITING) as connection:
-            _run(connection, "BEGIN", _folder_macro(home), *stored, *derived, stamped)
-            _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection)), "COMMIT", "CHECKPOINT")
+        with writing(path) as connection:
+            _run(connection, _folder_macro(home), *stored, *derived, stamped)
+            _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection)))
     except duckdb.Error as error:
         advice = "" if "No space" in str(error) else " If a table's file is missing or damaged, run `spotlake rebuild`."
         raise SpotlakeError(
