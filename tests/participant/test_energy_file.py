@@ -93,9 +93,34 @@ def test_power_is_energy_by_the_length_of_its_period(title, scale):
     assert periods(rows) == expected
 
 
-@pytest.mark.parametrize("title", ["price_eur_mwh", "€/MWh", "Irradiance kWh/m2", "kWp", "kvarh", "MW or MWh"])
+@pytest.mark.parametrize(
+    "title", ["price_eur_mwh", "€/MWh", "EUR/M Wh", "k Wh/m2", "Irradiance kWh/m2", "kWp", "kvarh", "MW or MWh"]
+)
 def test_a_title_with_a_unit_in_it_is_not_always_energy(title):
     assert unit_in(title) is None
+
+
+@pytest.mark.parametrize(
+    ("title", "scale"),
+    [
+        ("Output (K Wh)", 1e3),
+        ("output_m_wh", 1),
+        ("k W", 4e3),
+        ("G Wh", 0.001),
+        ("GW h", 0.001),
+        ("W·h", 1e6),
+        ("Farm Wh", 1e6),
+    ],
+)
+def test_a_unit_written_in_parts_keeps_them_all(title, scale):
+    rows, expected = whole_days([DAY], 15, title=title, scale=scale)
+    assert periods(rows) == expected
+
+
+@pytest.mark.parametrize("title", ["kilo Wh", "T Wh"])
+def test_an_unknown_prefix_is_not_dropped(title):
+    with pytest.raises(Unreadable, match="does not name its unit"):
+        read(whole_days([DAY], 15, title=title)[0])
 
 
 @pytest.mark.parametrize(("title", "scale"), [("GWh", 0.001), ("Energy (Wh)", 1e6), ("Output [W]", 4e6)])

@@ -24,11 +24,12 @@ from spotlake.participant.energy_times import TIME_TITLE, intervals
 
 _IN_A_MEGA = {"W": 1e6, "k": 1e3, "M": 1.0, "G": 1e-3}
 _UNITS = {unit.lower(): unit for unit in ("Wh", "kWh", "MWh", "GWh", "W", "kW", "MW", "GW")}
-_RARE_UNIT = re.compile(r"(?i)(?<![a-z])(gwh?|wh|(?-i:W))(?![a-z/])")
+_RARE_UNIT = re.compile(r"(?i)(?<![a-z])(?:(g|t|kilo|mega|giga|tera)[ _-]?w|w(?=[ ·.]?h)|(?-i:W))[ ·.]?(h?)(?![a-z/])")
 """They do not make a column the profile, since weather is given in them too."""
-_UNIT = re.compile(r"(?i)([km]w)[ ·.]?(h?)(?![a-z])( ?/ ?h\b)?")
+_UNIT = re.compile(r"(?i)([km](?=w)|(?<![a-z])[km](?=[ _-]w))[ _-]?w[ ·.]?(h?)(?![a-z])( ?/ ?h\b)?")
 _NOT_ENERGY = re.compile(
-    r"(?i)(/|€|(?<![a-z])(per|eur|czk|kč|huf|ron|lei|pln|ct))[ _]?[km]w|price|prezzo|preis|cena|[km]wh? ?/ ?m[2²]"
+    r"(?i)(/|€|(?<![a-z])(per|eur|czk|kč|huf|ron|lei|pln|ct))[ _]?[km][ _-]?w|price|prezzo|preis|cena"
+    r"|[km][ _-]?wh? ?/ ?m[2²]"
 )
 _ROWS_ABOVE = 20
 _LARGEST = 1e10
@@ -58,7 +59,7 @@ class EnergyProfile:
 
 def unit_in(title: str) -> str | None:
     """`Net output (MW)` gives MW; a price per MWh gives none."""
-    found = {(match[1] + match[2] * (not match[3])).lower() for match in _UNIT.finditer(title)}
+    found = {f"{match[1]}w{match[2] * (not match[3])}".lower() for match in _UNIT.finditer(title)}
     return _UNITS[found.pop()] if len(found) == 1 and not _NOT_ENERGY.search(title) else None
 
 
@@ -161,13 +162,19 @@ def _energy_column(records: Records, units_below: dict[str, str], flags: Stated)
     if len(candidates) > 1:
         raise Unreadable(f"the columns {' and '.join(titles)} could each be the profile. Choose one with --column.")
     title = records.titles[candidates[0]]
-    rare = _RARE_UNIT.search(f"{title} {units_below.get(title, '')}")
-    own = stated.get(candidates[0]) or _unit_of_rows(records) or (_UNITS[rare[0].lower()] if rare else None)
+    rare = _rare_unit_in(f"{title} {units_below.get(title, '')}")
+    own = stated.get(candidates[0]) or _unit_of_rows(records) or rare
     if own and flags.unit and own != flags.unit:
         raise Unreadable(f"the file says that {titles[0]} is in {own}, not in {flags.unit}. Leave out --unit.")
     if not (unit := own or flags.unit):
         raise Unreadable(f"the column {titles[0]} does not name its unit. Give --unit kWh, MWh, kW or MW.")
     return candidates[0], unit
+
+
+def _rare_unit_in(title: str) -> str | None:
+    """None too for a prefix that is not known, which must not be dropped."""
+    match = _RARE_UNIT.search(title)
+    return _UNITS.get(f"{match[1] or ''}w{match[2]}".lower()) if match else None
 
 
 def _unit_of_rows(records: Records) -> str | None:
