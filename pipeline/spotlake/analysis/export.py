@@ -18,6 +18,7 @@ from spotlake.errors import SpotlakeError, UsageError
 from spotlake.files import replacing
 from spotlake.home import Home
 from spotlake.store import catalog
+from spotlake.store.quoting import literal
 
 Relation = duckdb.DuckDBPyRelation
 _SHEET_ROWS = 1_048_575
@@ -118,11 +119,9 @@ def _for_spreadsheets(relation: Relation, hidden: str | None, csv: CsvDialect | 
         elif kind == "TIMESTAMP WITH TIME ZONE":
             value = f"replace(replace({value}::VARCHAR, ' ', 'T'), '+00', 'Z')"
         elif csv and csv.decimal != "." and _FRACTIONAL.fullmatch(kind):
-            value = f"replace({value}::VARCHAR, '.', {catalog.literal(csv.decimal)})"
+            value = f"replace({value}::VARCHAR, '.', {literal(csv.decimal)})"
         elif csv and kind.startswith(("VARCHAR", "ENUM")) and not kind.endswith("]"):
-            value = (
-                f"CASE WHEN regexp_matches({value}, {catalog.literal(FORMULA_START)}) THEN '''' ELSE '' END || {value}"
-            )
+            value = f"CASE WHEN regexp_matches({value}, {literal(FORMULA_START)}) THEN '''' ELSE '' END || {value}"
         columns.append(f"{value} AS {quote_name(inert(name) if csv else name)}")
     return relation.project(", ".join(columns))
 

@@ -9,7 +9,8 @@ from datetime import date
 
 from spotlake.errors import UsageError
 from spotlake.market.zones import zone_named, zones
-from spotlake.store.catalog import Connection, literal
+from spotlake.store.catalog import Connection
+from spotlake.store.quoting import literal
 
 _LOADED = """
     SELECT zone, max(delivery_day) FROM series_days

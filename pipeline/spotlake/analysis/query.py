@@ -11,7 +11,8 @@ import duckdb
 
 from spotlake.errors import SpotlakeError, UsageError
 from spotlake.market.clock import check_span
-from spotlake.store.catalog import Connection, literal
+from spotlake.store.catalog import Connection
+from spotlake.store.quoting import literal
 
 _HARMLESS = {"SELECT", "EXPLAIN", "SET", "VARIABLE_SET", "PRAGMA", "MULTI"}  # MULTI is a PIVOT
 _WRITES_ANYWAY = re.compile(

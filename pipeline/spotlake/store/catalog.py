@@ -22,14 +22,11 @@ from spotlake.store.catalog_writer import writing
 from spotlake.store.manifest import DataFile, Manifest
 from spotlake.store.public_holidays import PUBLIC_HOLIDAYS, RESTS_ON, loaded_holidays
 from spotlake.store.published import stamp
+from spotlake.store.quoting import literal
 
 Connection = duckdb.DuckDBPyConnection
 References = tuple[tuple[Table, tuple[tuple[Any, ...], ...]], ...]
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
-
-
-def literal(value: object) -> str:
-    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
 
 
 def _folder_macro(home: Home) -> str:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import duckdb
 
+from spotlake.store.quoting import literal
+
 OLDEST_DUCKDB = "1.4.0"
 """Analysts' own drivers open the catalog, so its storage and its views keep to what this version has."""
 _ONE_AT_A_TIME = threading.Lock()
@@ -45,11 +47,10 @@ os.register_at_fork(before=_before_fork, after_in_parent=_ONE_AT_A_TIME.release,
 @contextmanager
 def writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     """One transaction. After it the file is whole and closed."""
-    quoted = str(path).replace("'", "''")
     with _ONE_AT_A_TIME:
         try:
             with _engine().cursor() as connection:
-                connection.execute(f"ATTACH '{quoted}' AS written; USE written; BEGIN")
+                connection.execute(f"ATTACH {literal(path)} AS written; USE written; BEGIN")
                 yield connection
                 connection.execute("COMMIT; CHECKPOINT written; USE memory; DETACH written")
         except BaseException:

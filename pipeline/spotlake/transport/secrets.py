@@ -41,6 +41,6 @@ def tracebacks_without_secrets() -> Iterator[None]:
     threading.excepthook = lambda raised: show(raised.exc_value)
     try:
         yield
-    except Exception as error:  # not sys.excepthook, which Typer replaces with its own
+    except Exception as error:
         show(error)
         sys.exit(1)
