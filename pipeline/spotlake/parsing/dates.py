@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Any, Literal
 
 from spotlake.market.clock import EARLIEST_DAY, LATEST_DAY, MARKET_ZONE, instant, market_day
@@ -146,5 +147,10 @@ def in_utc(day: date, clock: time, zone: tzinfo = MARKET_ZONE) -> datetime | Non
 def parse_instant(cell: Any) -> datetime | None:
     """A date and time in UTC. Without an offset it is market time; None if unreadable or if that is ambiguous."""
     parts = split_time(cell)
-    days = set(day_readings(parts[0]).values()) if parts else set()
-    return in_utc(days.pop(), parts[1]) if parts and len(days) == 1 else None
+    return in_utc(day, parts[1]) if parts and (day := _only_reading(parts[0])) else None
+
+
+@lru_cache(maxsize=64)
+def _only_reading(cell: str | date) -> date | None:
+    days = set(day_readings(cell).values())
+    return days.pop() if len(days) == 1 else None

@@ -37,8 +37,10 @@ class Habits:
             cell.strip() for column in columns if str in set(map(type, column)) for cell in column if type(cell) is str
         }
         sizes = {text: abs(each[0] or each[1] or 0) for text in texts if (each := readings(text)).count(None) == 1}
-        if len(marks_proved(sizes)) > 1:  # the spreadsheet has written its whole numbers with its own mark
+        marks = marks_proved(sizes)
+        if len(marks) > 1:  # the spreadsheet has written its whole numbers with its own mark
             sizes = {text: size for text, size in sizes.items() if size % 1}
+            marks = marks_proved(sizes)
         decimals = [match[1] for text in sizes if (match := _DECIMALS.search(text))]
         return cls(
             any(_WHOLE.fullmatch(text) and int(text) for text in texts),
@@ -46,7 +48,7 @@ class Habits:
             any(3 <= len(each) < _DECIMALS_OF_NOISE for each in decimals)
             and not any(map(_THREE_DECIMALS.fullmatch, texts)),
             any(each.endswith("0") for each in decimals),
-            frozenset(marks_proved(sizes)),
+            frozenset(marks),
         )
 
     def mangled(self, cell: Any, value: float) -> str | None:
@@ -56,4 +58,4 @@ class Habits:
         stands_out = 0 < 10 * self.largest_text < abs(value)
         if self.lacks_three_decimals and abs(value) < 1e6 and (stands_out or self.keeps_zeros or type(cell) is float):
             return f"{value / 1000:.3f}"
-        return "a number that was taken for a date" if stands_out and value in _DATE_SERIALS else None
+        return "a number that was taken for a date" if stands_out and int(value) in _DATE_SERIALS else None

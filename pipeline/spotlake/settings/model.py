@@ -64,6 +64,7 @@ def fields() -> dict[str, FieldInfo]:
     return Settings.model_fields | {f"{source}_{name}": field for source in SOURCE_NAMES for name, field in own}
 
 
+@cache
 def is_secret(name: str) -> bool:
     return SecretStr in get_args(fields()[name].annotation)
 
