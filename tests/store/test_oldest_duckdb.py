@@ -9,7 +9,7 @@ import pytest
 
 from spotlake.analysis import dictionary
 from spotlake.store import catalog
-from spotlake.store.catalog_writer import OLDEST_DUCKDB
+from spotlake.store.engine import OLDEST_DUCKDB
 from tests.support import publications as made
 from tests.support.driver import ROOT
 from tests.support.homes import varied_home

@@ -74,7 +74,9 @@ class Driver:
         return self.answers(sql)[0]
 
     def answers(self, *queries):
-        with catalog.connect(Home(self.home)) as connection:
+        home = Home(self.home)
+        with contextlib.ExitStack() as held:
+            connection = held.enter_context(catalog.kept_open(home)) or held.enter_context(catalog.connect(home))
             return [connection.execute(sql).fetchall() for sql in queries]
 
     def one(self, sql):

@@ -55,6 +55,6 @@ class Deadlines:
 
 
 def calendar(home: Home, day: date) -> list[Sitting]:
-    with catalog.connect(home, [SCENARIOS]) as connection:
+    with catalog.reading(home, [SCENARIOS]) as connection:
         deadlines = Deadlines(connection, readable_settings(home), day, day)
     return [deadlines.sitting(rule, day) for rule in rules_on(day)]

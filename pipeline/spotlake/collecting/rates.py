@@ -16,7 +16,7 @@ _OLDEST_RATE_USED = 7 * clock.DAY
 
 
 def _stored_days(home: Home) -> set[date]:
-    with catalog.connect(home, ["exchange_rates"]) as connection:
+    with catalog.reading(home, ["exchange_rates"]) as connection:
         return {day for (day,) in connection.execute("SELECT DISTINCT rate_day FROM exchange_rates").fetchall()}
 
 

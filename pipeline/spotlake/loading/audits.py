@@ -57,7 +57,7 @@ def audit(transaction: Transaction, changed: Mapping[str, SeriesDays]) -> Iterat
     manifest, first, last = transaction.stage(), int(days[0]), int(days[-1])
     nearby = {name: [file for file in files if file.overlaps(first, last)] for name, files in manifest.files.items()}
     span = [numbered_day(first), numbered_day(last)]
-    with catalog.in_memory(transaction.home, dataclasses.replace(manifest, files=nearby), wanted) as connection:
+    with catalog.staged(transaction.home, dataclasses.replace(manifest, files=nearby), wanted) as connection:
         if "reconciliation" in wanted:
             yield from _disagreements(catalog.fetch(connection, _DISAGREEMENTS, span), _culprits([changed["prices"]]))
         if "coupling" in wanted:

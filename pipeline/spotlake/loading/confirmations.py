@@ -56,7 +56,7 @@ def _confirm_days(
         return
     standing: dict[date, list[Rejection]] = defaultdict(list)
     if any(each[2] in rejected_before for own in passed.values() for each in own):
-        with catalog.in_memory(transaction.home, transaction.manifest, LEDGER) as connection:
+        with catalog.staged(transaction.home, transaction.manifest, LEDGER) as connection:
             for rejection in standing_rejections(connection):
                 standing[rejection.delivery_day].append(rejection)
     stored = _series_days(changed, days)

@@ -70,7 +70,7 @@ def register(transaction: Transaction, changed: SeriesDays, publication_ids: Seq
 
 def namesakes(home: Home, participants: Collection[str]) -> list[str]:
     """A message for each stored participant whose name is one of these but for its case."""
-    with catalog.connect(home, ["mpeg_sessions"]) as connection:
+    with catalog.reading(home, ["mpeg_sessions"]) as connection:
         stored = connection.execute("SELECT DISTINCT participant FROM mpeg_sessions ORDER BY ALL").fetchall()
     return [
         f"{own} is booked apart from {other} of an earlier file. If they are one, withdraw this file and spell it so."
@@ -84,7 +84,7 @@ def unplaced(home: Home, participant_days: Collection[tuple[str, date]]) -> list
     """A message for each of these days whose stored position does not fit its accounts."""
     sql = """SELECT participant, delivery_day, list(period), max(abs(net_mw)) FROM net_delivery_positions
         WHERE account IS NULL GROUP BY ALL ORDER BY ALL"""
-    with catalog.connect(home, ["net_delivery_positions"]) as connection:
+    with catalog.reading(home, ["net_delivery_positions"]) as connection:
         return [
             f"{participant} on {day}, {periods_text(hours)}: up to {mw:g} MW fit no account. "
             "The position is stored whole, with that part under an empty account."

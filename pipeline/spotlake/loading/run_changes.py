@@ -31,11 +31,11 @@ class Change:
 
 
 def changes_by(home: Home, run: str, after_sequence: int = 0) -> list[Change]:
-    with catalog.connect(home, ["publications", "series_days"]) as connection:
+    with catalog.reading(home, ["publications", "series_days"]) as connection:
         return [Change(*row) for row in connection.execute(_CHANGES, [run, after_sequence]).fetchall()]
 
 
 def files_loaded_by(home: Home, run: str, since: datetime) -> list[str]:
     """A line for each. A file that was known already is not among them."""
-    with catalog.connect(home, ["publications"]) as connection:
+    with catalog.reading(home, ["publications"]) as connection:
         return [line for (line,) in connection.execute(_FILES, [run, since]).fetchall()]

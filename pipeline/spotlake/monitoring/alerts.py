@@ -119,7 +119,7 @@ def _by_ending(home: Home, closed: Sequence[Problem], found: Verdict) -> dict[st
     accepted, held = {each.key for each in found.accepted}, set()
     if days := [each.delivery_day for each in closed if each.kind in ("late", "hole")]:
         sql = "SELECT source, session, delivery_day FROM series_days WHERE delivery_day IN (SELECT unnest(?))"
-        with catalog.connect(home, ["series_days"]) as connection:
+        with catalog.reading(home, ["series_days"]) as connection:
             held = set(connection.execute(sql, [days]).fetchall())
     endings: dict[str, list[Problem]] = {"resolved": [], "accepted": [], "unwatched": []}
     for each in closed:

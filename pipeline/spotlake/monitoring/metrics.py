@@ -42,7 +42,7 @@ def prometheus_lines(home: Home, found: Verdict) -> Iterator[str]:
                 meaning = f"When the last {run} run finished."
                 yield from _gauge(f"last_{run}_timestamp_seconds", meaning, [({}, moment.timestamp())])
     last_days: list[tuple[str, str, date]] = []
-    with suppress(SpotlakeError, duckdb.Error), catalog.connect(home, ["series_days"]) as connection:
+    with suppress(SpotlakeError, duckdb.Error), catalog.reading(home, ["series_days"]) as connection:
         last_days = connection.execute(_LAST_DAYS).fetchall()
     yield from _gauge(
         "last_delivery_day_timestamp_seconds",

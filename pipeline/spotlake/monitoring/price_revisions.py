@@ -41,7 +41,7 @@ class Revision:
 
 
 def revisions_since(home: Home, moment: datetime) -> list[Revision]:
-    with catalog.connect(home, ["publications", "revisions"]) as connection:
+    with catalog.reading(home, ["publications", "revisions"]) as connection:
         if not connection.execute(_ANY, [moment]).fetchall()[0][0]:
             return []
         return [Revision(*row) for row in connection.execute(_SINCE, [moment]).fetchall()]

@@ -19,7 +19,7 @@ from spotlake.store import catalog
 def fed_sessions(home: Home) -> set[tuple[str, str]]:
     """The sessions of which anything was ever loaded or rejected."""
     sql = "SELECT source, session FROM series_days UNION SELECT source, session FROM checks WHERE severity = 'error'"
-    with catalog.connect(home, ["series_days", "checks"]) as connection:
+    with catalog.reading(home, ["series_days", "checks"]) as connection:
         return set(connection.execute(sql).fetchall())
 
 

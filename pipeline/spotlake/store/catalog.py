@@ -17,8 +17,7 @@ from spotlake.files import replacing
 from spotlake.home import Home
 from spotlake.model.ledger import TABLES
 from spotlake.model.schema import SERIES_DAY_ID, Table
-from spotlake.store import views
-from spotlake.store.catalog_writer import writing
+from spotlake.store import engine, views
 from spotlake.store.manifest import DataFile, Manifest
 from spotlake.store.public_holidays import PUBLIC_HOLIDAYS, RESTS_ON, loaded_holidays
 from spotlake.store.published import stamp
@@ -123,7 +122,7 @@ def _empty_catalog(references: References) -> Future[bytes]:
 def _build_empty(references: References) -> bytes:
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         path = Path(folder, "empty.duckdb")
-        with writing(path) as connection:
+        with engine.writing(path) as connection:
             _run(connection, "CREATE SCHEMA internal", *_statements(references, Manifest(), None))
             _describe_views(connection)
         return path.read_bytes()
@@ -151,7 +150,7 @@ def _build(path: Path, home: Home, manifest: Manifest) -> None:
         stored = (_stored_rows(table, files) for table in TABLES.values() if (files := manifest.of(table.name)))
         derived = (each.sql.replace("CREATE", "CREATE OR REPLACE", 1) for each in views.derived_tables())
         stamped = f"CREATE MACRO internal.stamp() AS {literal(stamp(home, manifest))}"
-        with writing(path) as connection:
+        with engine.writing(path) as connection:
             _run(connection, _folder_macro(home), *stored, *derived, stamped)
             _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection)))
     except duckdb.Error as error:
@@ -181,21 +180,24 @@ def _prepared(connection: Connection) -> Connection:
     return connection
 
 
-def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
-    """A read-only connection to the latest commit, in UTC. It never waits for a load, and never holds one up.
-
-    Naming the `only` views that will be used makes it quicker where the catalog is not at hand.
-    """
+def _latest(home: Home) -> Manifest:
     manifest = Manifest.read(home)
     if not manifest.commit and any((home.raw / "receipts").glob("*/*.json")) and home.catalog.exists():
         raise SpotlakeError(f"The tables of {home.path} are missing. Run `spotlake rebuild`.")
-    try:
+    return manifest
+
+
+def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
+    """For users' SQL: read-only, at the latest commit, in UTC. It never waits for a load, and never holds one up.
+
+    Naming the `only` views that will be used makes it quicker where the catalog is not at hand.
+    """
+    manifest = _latest(home)
+    with suppress(duckdb.Error):
         connection = duckdb.connect(home.catalog, read_only=True, config=_OFFLINE)
         if _stamp_of(connection) == stamp(home, manifest):
             return _prepared(connection)
         connection.close()
-    except duckdb.Error:
-        pass
     # The catalog is missing, behind, or held by someone who opened it for writing: use one of our own.
     if only is not None:
         return in_memory(home, manifest, only)
@@ -206,32 +208,38 @@ def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
 
 
 @contextmanager
-def kept_open(home: Home) -> Iterator[None]:
-    """For several connections in a row: they share one opening of the catalog, which is most of their cost."""
+def kept_open(home: Home) -> Iterator[Connection | None]:
+    """The catalog, unless it is behind or cannot be opened. Readings inside share this opening, their main cost."""
     with ExitStack() as held:
-        with suppress(duckdb.Error):
-            held.enter_context(duckdb.connect(home.catalog, read_only=True, config=_OFFLINE))
-        yield
+        current = None
+        with suppress(duckdb.Error, SpotlakeError):
+            if home.catalog.exists():
+                connection = held.enter_context(engine.reading(home.catalog))
+                current = connection if _stamp_of(connection) == stamp(home, Manifest.read(home)) else None
+        yield current
+
+
+def _unreadable(home: Home, error: duckdb.Error) -> SpotlakeError:
+    return SpotlakeError(
+        f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
+    )
 
 
 @contextmanager
 def reading(home: Home, only: Iterable[str]) -> Iterator[Connection]:
-    """For spotlake's own queries, which can fail to read only where a file is damaged."""
+    """For spotlake's own queries of the views named, which can fail to read only where a file is damaged."""
     try:
-        with connect(home, only) as connection:
-            yield connection
+        with ExitStack() as held:
+            yield held.enter_context(kept_open(home)) or held.enter_context(staged(home, _latest(home), only))
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
-        raise SpotlakeError(
-            f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
-        ) from None
+        raise _unreadable(home, error) from None
 
 
 def is_behind(home: Home, manifest: Manifest) -> bool:
     """Looks at a copy, since someone may hold the catalog itself open for writing."""
     with tempfile.TemporaryDirectory(prefix="spotlake-") as folder:
         try:
-            copy = shutil.copy(home.catalog, folder)
-            with duckdb.connect(copy, read_only=True, config=_OFFLINE) as connection:
+            with engine.reading(Path(shutil.copy(home.catalog, folder))) as connection:
                 return _stamp_of(connection).split()[0] != manifest.commit
         except (FileNotFoundError, duckdb.Error):
             return True
@@ -241,9 +249,7 @@ def _stamp_of(connection: Connection) -> str:
     return str(connection.execute("SELECT internal.stamp()").fetchall()[0][0])
 
 
-def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection:
-    """Some views over a manifest that need not be committed."""
-    connection = _prepared(duckdb.connect(config=_OFFLINE))
+def _with_views(connection: Connection, home: Home, manifest: Manifest, only: Iterable[str]) -> Connection:
     needed = views.needed_by(only)
     has_holidays = PUBLIC_HOLIDAYS.name in needed
     try:
@@ -251,10 +257,20 @@ def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection
         _run(connection, "BEGIN", "CREATE SCHEMA internal", _folder_macro(home), *statements)
         _run(connection, *_insertion(PUBLIC_HOLIDAYS, loaded_holidays(connection) if has_holidays else ()), "COMMIT")
     except duckdb.Error as error:
-        raise SpotlakeError(
-            f"The tables of {home.path} cannot be read: {str(error).splitlines()[0]}. Run `spotlake rebuild`."
-        ) from None
+        raise _unreadable(home, error) from None
     return connection
+
+
+def in_memory(home: Home, manifest: Manifest, only: Iterable[str]) -> Connection:
+    """Some views in a DuckDB of their own."""
+    return _with_views(_prepared(duckdb.connect(config=_OFFLINE)), home, manifest, only)
+
+
+@contextmanager
+def staged(home: Home, manifest: Manifest, only: Iterable[str]) -> Iterator[Connection]:
+    """For spotlake's own queries: some views over a manifest that need not be committed."""
+    with engine.scratch() as connection:
+        yield _with_views(connection, home, manifest, only)
 
 
 def fetch(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
