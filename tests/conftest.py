@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import Counter
 from datetime import datetime
@@ -19,6 +20,7 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command has it
 
 # No test may reach a real exchange, or use the settings of whoever runs it.
 for name in [

@@ -5,8 +5,9 @@ from datetime import date, timedelta
 import pytest
 
 from tests.support import publications as made
-from tests.support.driver import finish, wait_for
+from tests.support.driver import wait_for
 from tests.support.publications import DAY, curve
+from tests.support.warm import WARM, WarmCommand
 
 pytestmark = pytest.mark.slow
 THREE_YEARS = ("--source", "okte", "--from", "2020-01-01", "--to", "2022-12-31")
@@ -14,14 +15,14 @@ SLOVAK = "SELECT count(*), round(sum(price), 2) FROM prices WHERE zone = 'SK'"
 WEEK = ("--from", "2024-05-10", "--to", "2024-05-16")
 
 
+@WARM
 def test_three_real_years_load_though_the_run_is_killed_half_way(lake, exchanges, samples):
     exchanges.serve_okte_samples(samples)
     release = threading.Event()
     exchanges.script = [None, lambda _: release.wait(120) and None]
-    process = lake.start("backfill", *THREE_YEARS)
+    process = WarmCommand(lake, "backfill", *THREE_YEARS)
     wait_for((lake.home / "tables/manifest.json").exists, "the first year")
     process.kill()
-    finish(process)
     release.set()
     exchanges.requests.clear()
     lake.run("backfill", *THREE_YEARS).ok()

@@ -9,8 +9,9 @@ from datetime import timedelta
 import pytest
 
 from tests.support import publications as made
-from tests.support.driver import finish, wait_for
+from tests.support.driver import wait_for
 from tests.support.publications import DAY, curve
+from tests.support.warm import WARM, WarmCommand
 
 pytestmark = pytest.mark.slow
 CUT = range(1, 24)
@@ -209,15 +210,15 @@ def test_a_nightly_run_that_raised(lake, exchanges, alarms, monkeypatch):
     assert [each.path for each in exchanges.requests].count("/hook/beat") == 1
 
 
+@WARM
 def test_a_nightly_run_that_was_killed(lake, exchanges, alarms):
     release = threading.Event()
     exchanges.script = [lambda _: release.wait(60) and None]
-    run = lake.start("nightly")
+    run = WarmCommand(lake, "nightly")
     wait_for(lambda: exchanges.requests, "its first request", pause=0.05)
     assert "failed_run" not in lake.run("health", "--no-alerts").out
     run.kill()
     release.set()
-    finish(run)
     (lake.home / "state/watched-since.json").unlink()  # it ran by the real clock
     alarms.expect_open("failed_run", "nightly run was killed")
     lake.run("nightly").ok()

@@ -15,11 +15,10 @@ import pytest
 from tests.support import publications as made
 from tests.support.driver import Driver, finish, wait_for
 from tests.support.faulty_load import fault_at
-from tests.support.scenes import ROWS, SHAPE, Scene, assert_whole, version
+from tests.support.scenes import DAYS, ROWS, SHAPE, Scene, assert_whole, version
+from tests.support.warm import WARM, WarmCommand
 
 pytestmark = pytest.mark.slow
-
-DAYS = made.days(date(2023, 12, 30), date(2024, 1, 2))
 
 
 @pytest.fixture
@@ -82,19 +81,21 @@ def test_a_really_full_disk_and_a_really_read_only_one(scene):
         scene.assert_recovers()
 
 
+@WARM
 def test_four_loads_beside_a_reader_and_the_nightly_upkeep(lake):
     days = made.days(date(2023, 12, 20), date(2024, 1, 19))
     lake.load(version(0, days[:5])).ok()
     loads = [
-        lake.start("ingest", lake.write(f"{n}.csv", version(n, days[5 * n - 3 : 5 * n + 11]))) for n in range(1, 5)
+        WarmCommand(lake, "ingest", lake.write(f"{n}.csv", version(n, days[5 * n - 3 : 5 * n + 11])))
+        for n in range(1, 5)
     ]
-    while any(process.poll() is None for process in loads):
+    while any(process.is_running() for process in loads):
         with duckdb.connect(lake.home / "spotlake.duckdb", read_only=True) as stock:
             assert_whole(stock.execute(SHAPE).fetchall())
         lake.run("nightly").ok()
         time.sleep(0.2)
     for process in loads:
-        finish(process).ok()
+        process.finish().ok()
     assert_whole(lake.rows(SHAPE))
     together = lake.rows(ROWS[0])
     lake.run("verify").ok()

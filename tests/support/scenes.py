@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import date
 
 import duckdb
 from deltalake import DeltaTable
@@ -9,6 +10,7 @@ from deltalake import DeltaTable
 from tests.support import publications as made
 from tests.support.driver import Driver
 
+DAYS = made.days(date(2023, 12, 30), date(2024, 1, 2))
 SHAPE = "SELECT zone, delivery_day, count(*), list(DISTINCT floor(price / 1000)) FROM prices GROUP BY ALL"
 ROWS = (
     "FROM prices ORDER BY ALL",
