@@ -57,7 +57,7 @@ def test_a_receipt_without_its_tables_is_loaded_by_whatever_runs_next(scene):
     shutil.copytree(scene.lake.home / "raw", scene.start.home / "raw", dirs_exist_ok=True)
     assert "receipts are not loaded" in scene.start.run("verify").out
     scene.start.run("nightly").ok()
-    assert [scene.start.rows(sql) for sql in ROWS] == scene.expected
+    assert scene.start.tables(*ROWS) == scene.expected
 
 
 def test_a_really_full_disk_and_a_really_read_only_one(scene):

@@ -70,14 +70,20 @@ class Driver:
     def load(self, content, *flags, name="file.dat"):
         return self.run("ingest", self.write(name, content), *flags)
 
-    def rows(self, sql):
-        return self.answers(sql)[0]
-
-    def answers(self, *queries):
+    @contextlib.contextmanager
+    def _connected(self):
         home = Home(self.home)
         with contextlib.ExitStack() as held:
-            connection = held.enter_context(catalog.kept_open(home)) or held.enter_context(catalog.connect(home))
-            return [connection.execute(sql).fetchall() for sql in queries]
+            yield held.enter_context(catalog.kept_open(home)) or held.enter_context(catalog.connect(home))
+
+    def rows(self, sql):
+        with self._connected() as connection:
+            return connection.execute(sql).fetchall()
+
+    def tables(self, *queries):
+        """For comparing many rows."""
+        with self._connected() as connection:
+            return [connection.sql(sql).to_arrow_table() for sql in queries]
 
     def one(self, sql):
         (row,) = self.rows(sql)

@@ -49,7 +49,7 @@ class Scene:
         return "ingest", self.file
 
     def outcome(self):
-        return self.lake.answers(*ROWS)
+        return self.lake.tables(*ROWS)
 
     def reset(self):
         shutil.rmtree(self.lake.home, ignore_errors=True)
@@ -82,7 +82,7 @@ class Withdrawal(Scene):
     def outcome(self):
         """A withdrawal's id depends on its time."""
         history = "SELECT * EXCLUDE (superseded_by) FROM superseded_prices ORDER BY ALL"
-        return self.lake.answers(ROWS[0], history, "SELECT outcome FROM publications ORDER BY sequence")
+        return self.lake.tables(ROWS[0], history, "SELECT outcome FROM publications ORDER BY sequence")
 
     def run_again(self):
         again = self.lake.run(*self.command)
