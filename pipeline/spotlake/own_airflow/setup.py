@@ -7,7 +7,9 @@ from pathlib import Path
 from spotlake.bundle import bundled
 from spotlake.home import Home
 
-AIRFLOW = [sys.executable, "-P", "-m", "airflow"]
+_LAUNCH = "import gc, runpy; gc.set_threshold(50_000); runpy.run_module('airflow', None, '__main__', alter_sys=True)"
+AIRFLOW = [sys.executable, "-P", "-c", _LAUNCH]
+"""`python -m airflow`, without the sixth of its start that looks for garbage among what it imports."""
 
 
 def environment(home: Home, port: int) -> dict[str, str]:
