@@ -1,3 +1,4 @@
+import compileall
 import os
 import re
 import subprocess
@@ -23,6 +24,7 @@ def test_the_wheel_alone_runs_the_demo(lake):
     )
     with zipfile.ZipFile(next(lake.folder.glob("*.whl"))) as wheel:
         wheel.extractall(lake.folder / "site")
+    compileall.compile_dir(lake.folder / "site", quiet=1)  # as pip does
     installed = {"cwd": lake.folder, "env": {"PYTHONPATH": os.fspath(lake.folder / "site")}}
     assert lake.run_apart("airflow", "--dags-folder", **installed).ok().out.strip() == str(
         lake.folder / "site/spotlake/bundled/dags"
