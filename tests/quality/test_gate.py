@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from spotlake.quality import gate
+from spotlake.quality import gate, suites
 from spotlake.quality.distinct_rows import kinds_of, one_of_each
 from tests.support import publications as made
 from tests.support.driver import Driver
@@ -83,18 +83,19 @@ def test_the_lean_import_finds_every_expectation_of_the_full_one():
     script = """
 import sys
 from spotlake.quality import lean_import, suites
-if sys.argv[1:]:
-    lean_import.claim_process()
+lean_import.claim_process()
 suites.batch_definition()
+assert "sqlalchemy" not in sys.modules
 from great_expectations.expectations import registry
 for kind in sys.argv[1:]:
     lean_import.import_expectation(kind)
 for kind in sorted(registry.list_registered_expectation_implementations()):
     print(kind, *(base.__name__ for base in registry.get_expectation_impl(kind).__mro__))
 """
+    suites.batch_definition()
+    from great_expectations.expectations import registry
 
-    def registered(*kinds):
-        return subprocess.check_output([sys.executable, "-c", script, *kinds], text=True).splitlines()
-
-    full = registered()
-    assert len(full) > 50 and registered(*(line.split()[0] for line in full)) == full
+    kinds = sorted(registry.list_registered_expectation_implementations())
+    full = [[kind, *(base.__name__ for base in registry.get_expectation_impl(kind).__mro__)] for kind in kinds]
+    lean = subprocess.check_output([sys.executable, "-c", script, *kinds], text=True)
+    assert len(full) > 50 and [line.split() for line in lean.splitlines()] == full

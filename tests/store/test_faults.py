@@ -21,9 +21,20 @@ from tests.support.warm import WARM, WarmCommand
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture(scope="module")
+def saved_scene(tmp_path_factory):
+    folder, saved = tmp_path_factory.mktemp("scene"), tmp_path_factory.mktemp("saved")
+    scene = Scene(folder, DAYS)
+    return scene, folder, shutil.copytree(folder, saved, dirs_exist_ok=True)
+
+
 @pytest.fixture
-def scene(tmp_path):
-    return Scene(tmp_path, DAYS)
+def scene(saved_scene):
+    """Put back in its own place, where its catalogs are current."""
+    scene, folder, saved = saved_scene
+    shutil.rmtree(folder)
+    shutil.copytree(saved, folder)
+    return scene
 
 
 @pytest.mark.parametrize(
