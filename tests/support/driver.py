@@ -74,7 +74,7 @@ class Driver:
     def _connected(self):
         home = Home(self.home)
         with contextlib.ExitStack() as held:
-            yield held.enter_context(catalog.kept_open(home)) or held.enter_context(catalog.connect(home))
+            yield held.enter_context(catalog.current(home)) or held.enter_context(catalog.connect(home))
 
     def rows(self, sql):
         with self._connected() as connection:

@@ -209,14 +209,22 @@ def connect(home: Home, only: Iterable[str] | None = None) -> Connection:
 
 @contextmanager
 def kept_open(home: Home) -> Iterator[Connection | None]:
-    """The catalog, unless it is behind or cannot be opened. Readings inside share this opening, their main cost."""
+    """The catalog as it is, if it can be opened. Readings inside share this opening, which is most of their cost."""
     with ExitStack() as held:
-        current = None
-        with suppress(duckdb.Error, SpotlakeError):
-            if home.catalog.exists():
-                connection = held.enter_context(engine.reading(home.catalog))
-                current = connection if _stamp_of(connection) == stamp(home, Manifest.read(home)) else None
-        yield current
+        connection = None
+        with suppress(duckdb.Error):
+            connection = held.enter_context(engine.reading(home.catalog)) if home.catalog.exists() else None
+        yield connection
+
+
+@contextmanager
+def current(home: Home) -> Iterator[Connection | None]:
+    """The catalog, unless it is behind or cannot be opened."""
+    with kept_open(home) as connection:
+        is_current = False
+        with suppress(duckdb.Error):
+            is_current = connection is not None and _stamp_of(connection) == stamp(home, _latest(home))
+        yield connection if is_current else None
 
 
 def _unreadable(home: Home, error: duckdb.Error) -> SpotlakeError:
@@ -230,7 +238,7 @@ def reading(home: Home, only: Iterable[str]) -> Iterator[Connection]:
     """For spotlake's own queries of the views named, which can fail to read only where a file is damaged."""
     try:
         with ExitStack() as held:
-            yield held.enter_context(kept_open(home)) or held.enter_context(staged(home, _latest(home), only))
+            yield held.enter_context(current(home)) or held.enter_context(staged(home, _latest(home), only))
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
         raise _unreadable(home, error) from None
 
